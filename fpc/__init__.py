@@ -1,0 +1,3 @@
+"""A compiler from formula programs to numeric code."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,56 @@
+"""Limits on the size of a computation, so that a mistake is refused and not attempted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
+from fpc.errors import FormulaError, Span
+
+
+class Limits(NamedTuple):
+    """Each field is raised by the flag `--max-<field>`."""
+
+    nesting: int = 20_000
+    digits: int = 1_000_000
+    terms: int = 10_000_000
+    degree: int = 10_000
+    passes: int = 1_000_000
+
+
+MEANINGS = {
+    "nesting": "levels of nesting",
+    "digits": "digits in a number",
+    "terms": "terms in an expansion",
+    "degree": "for the degree of a series",
+    "passes": "passes of a loop",
+}
+
+_DEFAULT = Limits()
+_in_force: ContextVar[Limits] = ContextVar("limits", default=_DEFAULT)
+
+
+def limits() -> Limits:
+    return _in_force.get()
+
+
+@contextmanager
+def limited_to(chosen: Limits) -> Iterator[None]:
+    token = _in_force.set(chosen)
+    try:
+        yield
+    finally:
+        _in_force.reset(token)
+
+
+def past_limit(field: str, span: Span | None = None) -> FormulaError:
+    most = getattr(limits(), field)
+    cause = f"past the limit of {most:,} {MEANINGS[field]}"
+    return FormulaError(cause, span, hint=f"--max-{field} raises this limit")
+
+
+def check_limit(field: str, size: float) -> None:
+    if size > getattr(limits(), field):
+        raise past_limit(field)
