@@ -1,0 +1,1 @@
+"""Text of generated code. The Python files here are pasted, never imported."""

@@ -1,0 +1,1 @@
+"""Support code that generated modules carry with them."""

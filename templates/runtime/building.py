@@ -1,0 +1,148 @@
+"""Builds C with the machine's compiler, and caches the libraries."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+import functools
+import hashlib
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+_C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
+
+# From the most tuned to the most portable: the first that builds and loads is used.
+_C_TUNINGS = (
+    ("-march=native",),
+    ("-march=native", "-DFPC_NO_LIBMVEC"),
+    ("-mcpu=native", "-DFPC_NO_LIBMVEC"),
+    ("-DFPC_NO_LIBMVEC",),
+)
+
+
+@functools.cache
+def _build_library(*sources: str, flags: tuple[str, ...] = ()) -> ctypes.CDLL:
+    """The library made of the C texts `sources`, one after the other."""
+    source = "\n".join(sources)
+    command = [*_compiler_command(), *_C_FLAGS, *flags]
+    program = os.stat(command[0])
+    identity = (source, command, program.st_size, program.st_mtime, _processor_name())
+    key = hashlib.sha256(repr(identity).encode()).hexdigest()
+    entry = _cache_folder() / f"{key[:40]}.so"
+    with contextlib.suppress(OSError):
+        return _open_library(_read_cache_entry(entry))
+    for tuning in _C_TUNINGS:
+        # What $CC itself says about the processor has the last word.
+        chosen = any(word.startswith(("-march=", "-mcpu=")) for word in command)
+        options = [word for word in tuning if not (chosen and word.startswith("-m"))]
+        try:
+            binary = _run_compiler([*command, *options], source)
+            library = _open_library(binary)
+        except OSError as error:
+            failure = error
+        else:
+            _write_cache_entry(entry, binary)
+            return library
+    raise RuntimeError(f"the C compiler {command[0]} could not build this: {failure}")
+
+
+def _compiler_command() -> list[str]:
+    name, *options = shlex.split(os.environ.get("CC", "")) or ["cc"]
+    path = shutil.which(name)
+    if path is None:
+        raise RuntimeError(
+            f"no C compiler: '{name}' was not found. Install gcc or clang, name one "
+            "in $CC, or compile the program for the numpy target"
+        )
+    return [os.path.abspath(path), *options]
+
+
+def _processor_name() -> str:
+    """Enough to tell apart the machines that share a home folder."""
+    described = [platform.system(), platform.machine(), *platform.libc_ver()]
+    try:
+        with open("/proc/cpuinfo", encoding="ascii", errors="replace") as lines:
+            for line in iter(lambda: lines.readline().strip(), ""):
+                if line.startswith(("model", "flags", "Features", "CPU part", "isa")):
+                    described.append(line)
+    except OSError:
+        described.append(platform.node())
+    return "\n".join(described)
+
+
+def _cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.path.expanduser(os.environ.get("FPC_CACHE") or f"{base}/fpc"))
+
+
+def _read_cache_entry(entry: Path) -> bytes:
+    """An entry ends in its digest, because loading a damaged library can crash."""
+    content = entry.read_bytes()
+    binary, digest = content[:-32], content[-32:]
+    if hashlib.sha256(binary).digest() != digest:
+        raise OSError(f"{entry} is damaged")
+    return binary
+
+
+def _write_cache_entry(entry: Path, binary: bytes) -> None:
+    """Renaming into place needs no lock. Without a cache the next process builds."""
+    with contextlib.suppress(OSError):
+        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=entry.parent) as folder:
+            draft = Path(folder, "entry")
+            draft.write_bytes(binary + hashlib.sha256(binary).digest())
+            draft.replace(entry)
+
+
+def _open_library(binary: bytes) -> ctypes.CDLL:
+    """Load a private copy, which nothing that befalls the cache can harm."""
+
+    def open_under(parent: Path | None) -> ctypes.CDLL:
+        with tempfile.TemporaryDirectory(prefix="fpc-", dir=parent) as folder:
+            path = Path(folder, f"{hashlib.sha256(binary).hexdigest()[:16]}.so")
+            path.write_bytes(binary)
+            return ctypes.CDLL(str(path.absolute()))
+
+    try:
+        return open_under(None)
+    except OSError:  # the temporary folder may forbid running code
+        _cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        return open_under(_cache_folder())
+
+
+def _run_compiler(command: list[str], source: str) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="fpc-") as folder:
+        text, library = Path(folder, "kernel.c"), Path(folder, "kernel.so")
+        text.write_text(source, encoding="utf-8")
+        with subprocess.Popen(
+            [*command, str(text), "-o", str(library), "-lm"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        ) as compiler:
+            report = _await_compiler(compiler).decode(errors="replace")
+        if compiler.returncode:
+            raise OSError(f"exit status {compiler.returncode}\n{report[:2000]}")
+        return library.read_bytes()
+
+
+def _await_compiler(compiler: subprocess.Popen[bytes]) -> bytes:
+    """What the compiler prints. A terminal shows the seconds of a long build."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        return compiler.communicate()[0]
+    seconds = 0
+    try:
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return compiler.communicate(timeout=1)[0]
+            seconds += 1
+            print(f"\rfpc: building, {seconds} s", end="", file=sys.stderr, flush=True)
+    finally:
+        if seconds:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
