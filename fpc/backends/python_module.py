@@ -39,7 +39,7 @@ def assemble(sections: Sequence[PythonSection], target: str) -> str:
     body = _join([*(definition.text for definition in definitions), *blocks])
 
     exports = [name for section in sections for name in section.exports]
-    in_use = {*vars(builtins), *(entry.name for entry in [*imports, *definitions])}
+    in_use = {*vars(builtins), *(i.name for i in imports), *(d.name for d in definitions)}
     contested = [name for name in exports if name in in_use or name.startswith("_")]
     if contested:
         body, renamed = make_room(body, contested)

@@ -112,6 +112,8 @@ FPC_SINCE_235(, arccos, acos)
 FPC_SINCE_235(, arctan, atan)
 FPC_SINCE_235(_2, arctan2, atan2)
 
+FPC_INLINE vreal vr_whole_power(vreal x, double exponent) { return vr_power(x, vr_all(exponent)); }
+
 /* Complex numbers. */
 
 FPC_INLINE vcomplex vc_of(vreal re, vreal im) { return (vcomplex){re, im}; }
@@ -119,6 +121,7 @@ FPC_INLINE vcomplex vc_real(vreal re) { return vc_of(re, vr_all(0)); }
 FPC_INLINE vcomplex vc_all(double re, double im) { return vc_of(vr_all(re), vr_all(im)); }
 FPC_INLINE vcomplex vc_negate(vcomplex a) { return vc_of(-a.re, -a.im); }
 FPC_INLINE vcomplex vc_scale(vcomplex a, vreal x) { return vc_of(a.re * x, a.im * x); }
+FPC_INLINE vcomplex vc_shrink(vcomplex a, vreal x) { return vc_of(a.re / x, a.im / x); }
 FPC_INLINE vcomplex vc_add(vcomplex a, vcomplex b) { return vc_of(a.re + b.re, a.im + b.im); }
 FPC_INLINE vcomplex vc_subtract(vcomplex a, vcomplex b) { return vc_of(a.re - b.re, a.im - b.im); }
 

@@ -1,0 +1,75 @@
+"""Whole files for the numpy, native and c targets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from fpc.backends import templates
+from fpc.backends.c_code import c_routine
+from fpc.backends.interface import Interface, interface_of
+from fpc.backends.names import c_name, distinct_names, python_name
+from fpc.backends.python_kernel import KernelWriter, c_support
+from fpc.backends.python_module import assemble
+from fpc.backends.sections import CSection, Generated
+from fpc.ir.code import Routine, typed_forms
+from fpc.ir.lowering import lower
+from fpc.ir.schedule import schedule
+from fpc.program.specs import ModuleSpec
+
+
+def generate_python(spec: ModuleSpec, target: str, level: int) -> Generated:
+    taken = _exported_names(spec, python_name)
+    sections = [c_support()] if target == "native" and spec.kernels else []
+    operations = {}
+    for kernel in spec.kernels:
+        routine = lower(kernel, level)
+        operations[kernel.name] = routine.operations()
+        sections.append(KernelWriter(routine, interface_of(kernel, routine), taken).section(target))
+    if spec.problems:
+        from fpc.backends.cauchy import python_section
+
+        sections += [python_section(problem, target, level) for problem in spec.problems]
+    return Generated(assemble(sections, target), operations)
+
+
+def generate_c(spec: ModuleSpec, level: int) -> Generated:
+    _exported_names(spec, c_name)
+    sections = []
+    operations = {}
+    for number, kernel in enumerate(spec.kernels):
+        routine = lower(kernel, level)
+        operations[kernel.name] = routine.operations()
+        sections.append(_c_kernel(routine, interface_of(kernel, routine, c_name), number))
+    if spec.problems:
+        from fpc.backends.cauchy import c_section
+
+        sections += [c_section(problem, level) for problem in spec.problems]
+    shared = dict.fromkeys(["c/prelude.c", *(file for each in sections for file in each.shared)])
+    code = templates.render(
+        "c/file.c.j2",
+        has_kernels=bool(spec.kernels),
+        declarations=[section.declarations for section in sections],
+        definitions=[*map(templates.read, shared), *(section.definitions for section in sections)],
+    )
+    return Generated(code, operations)
+
+
+def _exported_names(spec: ModuleSpec, spell: Callable[[str], str]) -> set[str]:
+    owners: dict[str, str] = {}
+    named = [(kernel.name, kernel.span) for kernel in spec.kernels]
+    for name, span in named + [(each.problem.name, each.span) for each in spec.problems]:
+        distinct_names([owners.setdefault(spell(name), name), name], span, spell)
+    return set(owners)
+
+
+def _c_kernel(routine: Routine, interface: Interface, number: int) -> CSection:
+    order = schedule(routine)
+    declarations, definitions = [], []
+    for form in typed_forms(routine):
+        mode = "complex" if form.in_complex else "real"
+        name = f"kernel{number}_{mode}"
+        values = {"interface": interface, "routine": routine, "mode": mode, "name": name}
+        declarations.append(templates.render("c/kernel.c.j2", defining=False, **values))
+        definitions.append(c_routine(form, order, name))
+        definitions.append(templates.render("c/kernel.c.j2", defining=True, **values))
+    return CSection("\n".join(declarations), "\n".join(definitions), ("c/routines.c",))

@@ -1,0 +1,116 @@
+"""Imports generated code from memory, in a way that survives pickling."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import linecache
+import os
+import shlex
+import shutil
+import sys
+import warnings
+import zlib
+from collections.abc import Callable
+from types import FunctionType, ModuleType
+from typing import Any, SupportsIndex, cast
+
+
+def default_target() -> str:
+    """Native where there is a C compiler."""
+    compiler = (shlex.split(os.environ.get("CC", "")) or ["cc"])[0]
+    if shutil.which(compiler):
+        return "native"
+    message = f"no C compiler ('{compiler}' was not found), so fpc uses the slower numpy target"
+    warnings.warn(message, RuntimeWarning, stacklevel=_levels_inside_fpc())
+    return "numpy"
+
+
+def _levels_inside_fpc() -> int:
+    """The stack level that makes a warning point at the user's line."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "fpc":
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def import_code(code: str) -> ModuleType:
+    """The module with this source. Equal sources give the same module."""
+    name = f"fpc_generated_{hashlib.sha256(code.encode()).hexdigest()[:20]}"
+    if name in sys.modules:
+        return sys.modules[name]
+    module, file = ModuleType(name), f"<{name}>"
+    linecache.cache[file] = (len(code), None, code.splitlines(keepends=True), file)
+    exec(compile(code, file, "exec", dont_inherit=True), vars(module))
+    _make_picklable(module, _Source(code))
+    # Of two threads that load the same code at once, both get the first one's module.
+    return sys.modules.setdefault(name, module)
+
+
+class _Source:
+    """Pickles as the module's source, and unpickles as the module."""
+
+    def __init__(self, code: str) -> None:
+        self.code = code
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _import_packed, (self._packed,)
+
+    def __deepcopy__(self, memo: object) -> _Source:
+        return self
+
+    @functools.cached_property
+    def _packed(self) -> bytes:
+        return zlib.compress(self.code.encode())
+
+
+def _import_packed(packed: bytes) -> ModuleType:
+    return import_code(zlib.decompress(packed).decode())
+
+
+class _Kernel:
+    """Stands in for a function, which pickle would look for in a file."""
+
+    def __init__(self, source: _Source, name: str, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._reference = source, name
+        self._function = function
+
+    def __call__(self, /, *arguments: Any, **keywords: Any) -> Any:
+        return self._function(*arguments, **keywords)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _look_up, self._reference
+
+    def __repr__(self) -> str:
+        return repr(self._function)
+
+
+def _look_up(home: ModuleType | _Source, name: str) -> Any:
+    """`home` is still the source when the copy module, and not pickle, does the rebuilding."""
+    return getattr(import_code(home.code) if isinstance(home, _Source) else home, name)
+
+
+def _instance(home: ModuleType | _Source, class_name: str, *arguments: Any) -> Any:
+    kind = _look_up(home, class_name)
+    return kind.__new__(kind, *arguments)
+
+
+def _make_picklable(module: ModuleType, source: _Source) -> None:
+    """Make the module's kernels, and all instances of its classes, carry the source along."""
+    members = dict(vars(module))
+    names = {id(value): name for name, value in members.items()}
+
+    def reduce(instance: object, protocol: SupportsIndex) -> tuple[Any, ...]:
+        if id(instance) in names:
+            return _look_up, (source, names[id(instance)])
+        _, (kind, *arguments), *state = cast(tuple[Any, ...], object.__reduce_ex__(instance, 2))
+        return _instance, (source, names[id(kind)], *arguments), *state
+
+    for name, value in members.items():
+        if getattr(value, "__module__", None) != module.__name__:
+            continue
+        if isinstance(value, type):
+            value.__reduce_ex__ = reduce  # type: ignore[assignment]
+        elif isinstance(value, FunctionType) and name in module.__all__:
+            setattr(module, name, _Kernel(source, name, value))
