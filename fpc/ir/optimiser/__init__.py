@@ -1,20 +1,37 @@
-"""Turn the polynomials of normal forms into plain arithmetic."""
+"""Turn the polynomials of normal forms into few operations.
+
+The stages: `terms` reads the polynomials, `orders` picks an order of the variables, `horner`
+nests by it, and `pairs` and `walk` shrink the resulting `circuit`.
+
+Terms are only ever grouped: none is added in order to cancel later. So the rounding error keeps
+the bound of the expanded form, a multiple of the sum of the terms' absolute values.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from fpc.algebra import build
-from fpc.algebra.formula import Formula, Polynomial, fold
+from fpc.algebra.formula import Formula, Polynomial, fold, postorder
+from fpc.ir.optimiser.quotients import rescale_quotients
+from fpc.ir.optimiser.search import smallest_circuit
 
 
 def regroup(formulas: Sequence[Formula], level: int) -> list[Formula]:
     """Equal formulas with no `Polynomial` node; all else stays as written."""
+    if not _polynomials_in(formulas):
+        return list(formulas)
+    formulas = rescale_quotients(formulas)
+    circuit = smallest_circuit(_polynomials_in(formulas), level) if level >= 2 else None
     known: dict[Formula, Formula] = {}
-    return [fold(formula, _written_out, known) for formula in formulas]
+
+    def rewrite(node: Formula, operands: Sequence[Formula]) -> Formula:
+        if not isinstance(node, Polynomial):
+            return build.rebuild(node, operands)
+        return circuit.formula(node, known) if circuit else build.written_out(node, operands)
+
+    return [fold(formula, rewrite, known) for formula in formulas]
 
 
-def _written_out(node: Formula, operands: Sequence[Formula]) -> Formula:
-    if isinstance(node, Polynomial):
-        return build.written_out(node, operands)
-    return build.rebuild(node, operands)
+def _polynomials_in(formulas: Sequence[Formula]) -> list[Polynomial]:
+    return [node for node in postorder(formulas) if isinstance(node, Polynomial)]

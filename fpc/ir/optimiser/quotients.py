@@ -1,0 +1,51 @@
+"""Keep quotients of polynomials within the range of floating point.
+
+A normal form clears all denominators, so a harmless quotient may have a coefficient such as 200!
+both above and below the line.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from fpc.algebra import build
+from fpc.algebra.formula import Formula, Number, Polynomial, Quotient, Term, fold
+from fpc.algebra.numbers import Gaussian
+
+HARMLESS_BITS = 64
+
+
+def rescale_quotients(formulas: Sequence[Formula]) -> list[Formula]:
+    """Equal formulas in which no quotient has huge coefficients on both sides."""
+    known: dict[Formula, Formula] = {}
+    return [fold(formula, _rescaled, known) for formula in formulas]
+
+
+def _rescaled(node: Formula, operands: Sequence[Formula]) -> Formula:
+    if isinstance(node, Polynomial):
+        return node if tuple(operands) == node.operands else Polynomial(node.terms, *operands)
+    if isinstance(node, Quotient) and any(isinstance(side, Polynomial) for side in operands):
+        bits = min(map(_magnitude, operands))
+        if bits > HARMLESS_BITS:
+            # A power of two changes no rounding.
+            operands = [_times(side, Gaussian(fmpq(1, 2**bits))) for side in operands]
+    return build.rebuild(node, operands)
+
+
+def _magnitude(side: Formula) -> int:
+    """About the binary logarithm of the largest coefficient; 0 if there are none to scale."""
+    if isinstance(side, Polynomial):
+        coefficients = [term.coefficient for term in side.terms]
+    else:
+        coefficients = [side.value] if isinstance(side, Number) else []
+    parts = (part for number in coefficients for part in (number.real, number.imag))
+    return max((int(part.p.bit_length() - part.q.bit_length()) for part in parts), default=0)
+
+
+def _times(side: Formula, factor: Gaussian) -> Formula:
+    if not isinstance(side, Polynomial):
+        return build.multiply(Number(factor), side)
+    terms = tuple(Term(coefficient * factor, powers) for coefficient, powers in side.terms)
+    return Polynomial(terms, *side.operands)

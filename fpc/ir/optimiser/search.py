@@ -1,0 +1,90 @@
+"""How much is tried at each level. Effort is counted in work, so the result is reproducible."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import cycle, islice
+from operator import add, mul
+from typing import NamedTuple
+
+from fpc.algebra.formula import Polynomial
+from fpc.ir.optimiser.circuit import Circuit
+from fpc.ir.optimiser.orders import OrderSearch
+from fpc.ir.optimiser.pairs import share_pairs
+from fpc.ir.optimiser.terms import System
+from fpc.ir.optimiser.translation import SystemCircuit
+from fpc.ir.optimiser.walk import Walk
+
+
+class Budget(NamedTuple):
+    """At most so many `passes`, and fewer where the input is so large that `work` runs out."""
+
+    passes: int
+    work: int
+
+    def allows(self, size: int) -> int:
+        return min(self.passes, self.work // max(size, 1))
+
+
+COMPARISON = Budget(passes=6, work=2_000_000)
+SHORT_CLIMB, LONG_CLIMB = Budget(passes=60, work=800_000), Budget(passes=600, work=4_500_000)
+SHORT_WALK, LONG_WALK = Budget(passes=30, work=80_000), Budget(passes=3000, work=700_000)
+LONG_CLIMBS = 4
+SWEEPS_BETWEEN_PAIRINGS = 10
+
+
+def smallest_circuit(polynomials: Sequence[Polynomial], level: int) -> SystemCircuit:
+    """Level 3 tries all that level 2 does, so it never does worse."""
+    with _no_cycle_collection():
+        circuit = min(_candidates(System(polynomials), level), key=lambda found: found.size)
+        if level >= 3:
+            _shrink(circuit, LONG_WALK)
+        return circuit
+
+
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """The search makes millions of tuples and no cycles: looking for some would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def _candidates(system: System, level: int) -> Iterator[SystemCircuit]:
+    search = OrderSearch(system)
+    starts = search.natural_orders[: max(1, COMPARISON.allows(system.size))]
+    if len(starts) > 1:
+        starts.sort(key=search.cost)
+    climbs = [(starts[0], SHORT_CLIMB)]
+    if level >= 3 and LONG_CLIMB.allows(system.size):
+        climbs += [(start, LONG_CLIMB) for start in islice(cycle(starts), LONG_CLIMBS)]
+    orders = [search.climb(start, budget.allows(system.size)) for start, budget in climbs]
+    for order in dict.fromkeys(orders):
+        circuit = SystemCircuit(system, search.horner.scheme(order))
+        _shrink(circuit, SHORT_WALK)
+        yield circuit
+
+
+def _shrink(circuit: Circuit, budget: Budget) -> None:
+    _share_all_pairs(circuit)
+    walk = Walk(circuit)
+    for done in range(1, budget.allows(circuit.size) + 1):
+        walk.sweep()
+        if done % SWEEPS_BETWEEN_PAIRINGS == 0:
+            _share_all_pairs(circuit)
+
+
+def _share_all_pairs(circuit: Circuit) -> None:
+    """Pair the pairs too, for as long as a round saves one operation in a hundred."""
+    while True:
+        size = circuit.size
+        share_pairs(circuit, add)
+        share_pairs(circuit, mul)
+        if circuit.size >= 0.99 * size:
+            return

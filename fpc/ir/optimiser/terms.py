@@ -1,0 +1,75 @@
+"""A kernel's polynomials over one list of atoms, with small integer coefficients."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from flint import fmpq
+
+from fpc.algebra.formula import Polynomial
+from fpc.algebra.numbers import Gaussian
+
+# Integers up to this are exact in floating point, and too small to make a value overflow.
+SMALL = 2**32
+
+# Pairs of an atom's number and an exponent, by rising number.
+Monomial = tuple[tuple[int, int], ...]
+
+
+class System:
+    """Polynomials whose atoms are their bases, and the awkward parts of their coefficients.
+
+    A denominator, a complex direction or a huge number counts as an atom. So it is factored out
+    where it is common, and is never cleared at the price of inflating the other terms.
+    """
+
+    def __init__(self, polynomials: Sequence[Polynomial]) -> None:
+        bases = dict.fromkeys(base for polynomial in polynomials for base in polynomial.operands)
+        # Atoms are numbered: first the bases, then the numbers.
+        self.bases = {base: atom for atom, base in enumerate(bases)}
+        self.numbers: dict[Gaussian, int] = {}
+        self.polynomials = {polynomial: self._terms(polynomial) for polynomial in polynomials}
+        self.occurrences = Counter(
+            atom for terms in self.polynomials.values() for term in terms for atom, _ in term[1]
+        )
+        # The work of one pass over all the terms.
+        self.size = self.occurrences.total() + 4 * sum(map(len, self.polynomials.values()))
+
+    def _terms(self, polynomial: Polynomial) -> list[tuple[int, Monomial]]:
+        atoms = [self.bases[base] for base in polynomial.operands]
+        coefficients: dict[Monomial, Gaussian] = {}
+        for coefficient, powers in polynomial.terms:
+            # Two bases may have become equal, and with them two terms.
+            exponents: dict[int, int] = {}
+            for position, exponent in powers:
+                exponents[atoms[position]] = exponents.get(atoms[position], 0) + exponent
+            monomial = tuple(sorted(exponents.items()))
+            earlier = coefficients.get(monomial)
+            coefficients[monomial] = earlier + coefficient if earlier else coefficient
+        return [self._term(number, monomial) for monomial, number in coefficients.items() if number]
+
+    def _term(self, coefficient: Gaussian, monomial: Monomial) -> tuple[int, Monomial]:
+        real, imag = coefficient.real, coefficient.imag
+        integer = math.gcd(int(real.p), int(imag.p))
+        if integer > SMALL:
+            integer = 1
+        if (real or imag) < 0:
+            integer = -integer
+        if not imag and real == integer:
+            return integer, monomial
+        rest = Gaussian(real / integer, imag / integer)
+        atom = self.numbers.setdefault(rest, len(self.bases) + len(self.numbers))
+        return integer, (*monomial, (atom, 1))
+
+
+def common_factor(first: Gaussian, second: Gaussian) -> Gaussian | None:
+    """A number other than 1 or -1 of which both are small integer multiples."""
+    ratio = first / second
+    if ratio.imag or abs(ratio.real.p) > SMALL or ratio.real.q > SMALL:
+        return None
+    factor = second * Gaussian(fmpq(1, ratio.real.q))
+    if factor.integer() is None and (first.integer() or second.integer()):
+        return None  # An exact coefficient would become a rounded one.
+    return None if factor.integer() in (1, -1) else factor

@@ -1,0 +1,96 @@
+"""From a Horner scheme to a circuit, and from the circuit back to formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from operator import add, mul
+
+from fpc.algebra import build
+from fpc.algebra.formula import Formula, Number, Polynomial
+from fpc.algebra.numbers import Gaussian
+from fpc.ir.optimiser.circuit import Circuit
+from fpc.ir.optimiser.horner import Part, Scheme
+from fpc.ir.optimiser.terms import System
+
+
+class SystemCircuit(Circuit):
+    """A circuit that computes a system's polynomials."""
+
+    def __init__(self, system: System, scheme: Scheme) -> None:
+        super().__init__(repr((*system.numbers, *system.polynomials.values())))
+        self._bases = {self.variable(): base for base in system.bases}
+        self._atoms = [*self._bases, *map(self.number, system.numbers)]
+        self._monomials = scheme.monomials
+        self._sums = [1]
+        for left, right in scheme.sums:
+            self._sums.append(self.make(add, self._product(left), self._product(right)))
+        self._roots = {
+            polynomial: self._product(root)
+            for polynomial, root in zip(system.polynomials, scheme.roots, strict=True)
+            if root
+        }
+        self.hold(self._roots.values())
+        self.collect()
+        # For each node written so far: a formula, and the sign that makes it the node's value.
+        self._written: dict[int, tuple[Formula, int]] = {}
+
+    def _product(self, part: Part) -> int:
+        integer, monomial, inner = part
+        coefficient, powers = self.number(Gaussian(integer)), 1
+        for atom, exponent in self._monomials[monomial]:
+            factor = self._power(self._atoms[atom], exponent)
+            if factor in self.numbers:
+                coefficient = self.make(mul, coefficient, factor)
+            else:
+                powers = self.make(mul, powers, factor)
+        return self.make(mul, coefficient, self.make(mul, powers, self._sums[inner]))
+
+    def _power(self, base: int, exponent: int) -> int:
+        power = base
+        for bit in f"{exponent:b}"[1:]:
+            power = self.make(mul, power, power)
+            if bit == "1":
+                power = self.make(mul, power, base)
+        return power
+
+    def formula(self, polynomial: Polynomial, rewritten: Mapping[Formula, Formula]) -> Formula:
+        """The polynomial in plain arithmetic, with each base replaced as in `rewritten`."""
+        if polynomial not in self._roots:
+            return build.ZERO
+        pending = [abs(self._roots[polynomial])]
+        while pending:
+            node = pending.pop()
+            if node in self._written:
+                continue
+            if node in self._bases:
+                self._written[node] = rewritten[self._bases[node]], 1
+            elif node in self.numbers:
+                value = self.numbers[node]
+                sign = -1 if (value.real or value.imag) < 0 else 1
+                self._written[node] = Number(self.numbers[sign * node]), sign
+            elif missing := [n for n in map(abs, self.gates[node][1:]) if n not in self._written]:
+                pending += [node, *missing]
+            else:
+                self._written[node] = self._operation(node)
+        formula, sign = self._signed(self._roots[polynomial])
+        return formula if sign > 0 else build.negate(formula)
+
+    def _signed(self, node: int) -> tuple[Formula, int]:
+        formula, sign = self._written[abs(node)]
+        return formula, sign if node > 0 else -sign
+
+    def _operation(self, node: int) -> tuple[Formula, int]:
+        """Signs move outwards until a subtraction or a number takes them up for nothing."""
+        gate = self.gates[node]
+        (left, left_sign), (right, right_sign) = map(self._signed, gate[1:])
+        if gate.operator is mul:
+            if isinstance(right, Number):
+                left, right = right, left
+            if isinstance(left, Number) and left_sign != right_sign:
+                return build.multiply(build.negate(left), right), 1
+            return build.multiply(left, right), left_sign * right_sign
+        if left_sign != right_sign:
+            return build.subtract(*((left, right) if left_sign > 0 else (right, left))), 1
+        if left_sign < 0 and isinstance(right, Number):
+            return build.subtract(build.negate(right), left), 1
+        return build.add(left, right), left_sign
