@@ -1,0 +1,40 @@
+"""The words that start a statement, by the kind of token that the grammar sees for each."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+BLOCKS = ("FOR", "KERNEL", "CAUCHY", "RULEBOX")
+_BY_KIND = {
+    "BARE": ("NLCR", "EXPAND", "NOT EXP", "FIX", "ERASE", "END", *(f"END {b}" for b in BLOCKS)),
+    "BRACKETED": ("REAL", "SPEC DER", "COEFF", "SOL LIN EQ", "ER B RET", "ORDER"),
+    "LISTING": ("UNKNOWN", "ON", "OFF"),
+    "EQUATING": ("EQUATION", "INITIAL", "GUESS"),
+    "OUTPUT": ("OUTPUT R", "OUTPUT C"),
+    "HEADED": ("KERNEL", "CAUCHY"),
+    "TEXT": ("PR STRING",),
+    **{word: (word,) for word in ("FOR", "FUNCTION", "RULE", "RULEBOX", "DECL")},
+}
+STATEMENTS = {keyword: kind for kind, keywords in _BY_KIND.items() for keyword in keywords}
+# Words that stand where an operator could, in the statements that have them.
+CONNECTIVES = {"FOR": ("TO", "STEP", "DO"), "RULE": ("WHERE", "AND"), "FUNCTION": ("DER",)}
+
+
+def squeezed(words: str) -> str:
+    """A keyword's spelling without regard to case and blanks."""
+    return "".join(words.split()).upper()
+
+
+def pattern(keywords: Iterable[str]) -> str:
+    longest_first = sorted(keywords, key=len, reverse=True)
+    return "(?ai:{})".format("|".join(re.sub(" ", r"\\s*", word) for word in longest_first))
+
+
+def nearest(word: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The candidate that `word` most likely misspells."""
+    import difflib
+
+    by_spelling = {squeezed(candidate): candidate for candidate in candidates}
+    matches = difflib.get_close_matches(squeezed(word)[:40], by_spelling, n=1, cutoff=cutoff)
+    return by_spelling[matches[0]] if matches else None
