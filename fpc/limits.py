@@ -15,9 +15,10 @@ class Limits(NamedTuple):
 
     nesting: int = 20_000
     digits: int = 1_000_000
-    terms: int = 10_000_000
+    terms: int = 5_000_000
     degree: int = 10_000
     passes: int = 1_000_000
+    rewrites: int = 10_000
 
 
 MEANINGS = {
@@ -26,6 +27,7 @@ MEANINGS = {
     "terms": "terms in an expansion",
     "degree": "for the degree of a series",
     "passes": "passes of a loop",
+    "rewrites": "rewrites by rules that are applied until nothing changes",
 }
 
 _DEFAULT = Limits()

@@ -11,6 +11,7 @@ from fpc.algebra.conventions import accuracy
 from fpc.algebra.formula import (
     Call,
     Difference,
+    Expanded,
     Formula,
     Function,
     Negation,
@@ -21,6 +22,7 @@ from fpc.algebra.formula import (
     Power,
     Product,
     Quotient,
+    Shaped,
     Sum,
 )
 from fpc.algebra.numbers import Gaussian
@@ -157,4 +159,8 @@ def rebuild(node: Formula, operands: Sequence[Formula]) -> Formula:
             return ZERO if isinstance(operands[0], Number) else Partial(operands[0], variable)
         case Polynomial():
             return written_out(node, operands)
+        case Expanded(normal):
+            return Expanded(normal, *operands)
+        case Shaped():
+            return operands[0]
     return BUILDERS[type(node)](*operands)

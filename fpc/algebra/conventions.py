@@ -14,7 +14,7 @@ from fpc.errors import FormulaError
 from fpc.limits import check_limit
 
 # The largest numerator and denominator that the 1968 system counted as simple.
-_SIMPLE = 2**12
+SIMPLE = 2**12
 _ARB_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
 _GUARD_BITS = 64
 
@@ -69,7 +69,7 @@ def _convergents(value: fmpq) -> Iterator[fmpq]:
     while True:
         whole = int(value.floor())
         p, q, previous_p, previous_q = whole * p + previous_p, whole * q + previous_q, p, q
-        if max(abs(p), q) >= _SIMPLE:
+        if max(abs(p), q) >= SIMPLE:
             return
         yield fmpq(p, q)
         if value == whole:

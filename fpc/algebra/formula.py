@@ -65,6 +65,10 @@ class Formula:
                 node.detail, node.operands = detail, operands
         return node
 
+    def with_operands(self, operands: Sequence[Formula]) -> Self:
+        """A node of the same kind, without any fold."""
+        return self._node(self.detail, *operands)
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {'' if self.detail is None else self.detail}>"
 
@@ -181,17 +185,33 @@ class Partial(Formula):
 
 
 class Expanded(Formula):
-    """A normal form as a leaf, so that its terms stay inside FLINT."""
+    """A normal form as one node, so that its terms stay inside FLINT.
+
+    Its operands are the normal form's generators, or what has been substituted for them.
+    """
 
     __slots__ = ()
     __match_args__ = ("normal",)
 
-    def __new__(cls, normal: Normal) -> Self:
-        return cls._node(normal)
+    def __new__(cls, normal: Normal, *operands: Formula) -> Self:
+        return cls._node(normal, *(operands or normal.generators))
 
     @property
     def normal(self) -> Normal:
         return self.detail  # type: ignore[no-any-return]
+
+    @property
+    def substituted(self) -> bool:
+        return self.operands != self.normal.generators
+
+
+class Shaped(Formula):
+    """A formula that is printed as it stands when it is a whole output, as factors are."""
+
+    __slots__ = ()
+
+    def __new__(cls, operand: Formula) -> Self:
+        return cls._node(None, operand)
 
 
 class Term(NamedTuple):

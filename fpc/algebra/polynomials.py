@@ -1,0 +1,166 @@
+"""FLINT's polynomials, with generators known by position, and sizes checked before each call.
+
+FLINT aborts the process when memory runs out, so a result's size is estimated first.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
+
+from fpc.algebra.numbers import DIGITS_PER_BIT, Gaussian
+from fpc.limits import check_limit, limits
+
+Poly: TypeAlias = fmpq_mpoly
+# A term that needs more room than this counts as several against the limit.
+_BYTES_PER_TERM = 64
+_SMALL_PRODUCT = 64
+_ROWS_FOR_RANK = 200
+
+
+@lru_cache(maxsize=256)
+def context(width: int, ordering: Any = "lex") -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("x", width), ordering)
+
+
+def width_of(poly: Poly) -> int:
+    return poly.context().nvars()
+
+
+def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> Poly:
+    """The polynomial in another context. `positions` must map every generator that it uses."""
+    if poly.is_constant():
+        return target.constant(poly.leading_coefficient())
+    old, new = width_of(poly), target.nvars()
+    if min(old, new) <= 100:
+        return poly.project_to_context(target, dict(positions))  # type: ignore[arg-type]
+    # FLINT multiplies each term by a matrix, which is slow when both contexts are wide.
+    terms = {}
+    for exponents, coefficient in poly.terms():
+        row: list[Any] = [0] * new
+        for source, position in positions.items():
+            row[position] = exponents[source]
+        terms[tuple(row)] = coefficient
+    return target.from_dict(terms)
+
+
+def by_powers(poly: Poly, position: int) -> dict[int, Poly]:
+    """The non-zero coefficients of the powers of one generator, by rising power."""
+    generator = poly.context().gen(position)
+    coefficients = {}
+    pieces = [(0, poly)]
+    while pieces:
+        shift, piece = pieces.pop()
+        degree = int(piece.degrees()[position])
+        if degree == 0:
+            coefficients[shift] = piece
+        elif degree > 0:
+            middle = (degree + 1) // 2
+            high, low = divmod(piece, generator**middle)
+            pieces += [(shift + middle, high), (shift, low)]
+    return coefficients
+
+
+def rows(poly: Poly, is_complex: bool) -> list[tuple[tuple[int, ...], Gaussian]]:
+    """Each term's exponents and coefficient. If `is_complex`, the last generator is i."""
+    terms: dict[tuple[int, ...], Gaussian] = {}
+    for monomial, coefficient in poly.terms():
+        exponents = tuple(map(int, monomial))
+        number = Gaussian(0, coefficient) if is_complex and exponents[-1] else Gaussian(coefficient)
+        exponents = exponents[: len(exponents) - is_complex]
+        terms[exponents] = terms[exponents] + number if exponents in terms else number
+    return list(terms.items())
+
+
+def check_size(terms: float, width: int, bits: float) -> None:
+    check_limit("digits", bits * DIGITS_PER_BIT)
+    check_limit("terms", _weight(terms, width, bits))
+
+
+def _weight(terms: float, width: int, bits: float) -> float:
+    return min(terms, 1e100) * max(1, (width + bits / 8) / _BYTES_PER_TERM)
+
+
+def sampled_bits(poly: Poly) -> int:
+    """The size of the coefficients, judged by the first, the middle and the last."""
+    last = len(poly) - 1
+    return max(poly.coefficient(k).height_bits() for k in {0, last // 2, last}) if poly else 0
+
+
+def product(a: Poly, b: Poly) -> Poly:
+    pairs = len(a) * len(b)
+    if pairs <= _SMALL_PRODUCT:
+        bits = a.leading_coefficient().height_bits() + b.leading_coefficient().height_bits()
+        if bits < 3000:
+            return a * b
+    width, bits = width_of(a), sampled_bits(a) + sampled_bits(b)
+    check_size(max(len(a), len(b)), width, bits)
+    most = limits().terms
+    if _weight(pairs, width, bits) <= most:
+        return a * b
+    degrees = [int(p + q) for p, q in zip(a.degrees(), b.degrees(), strict=True)]
+    if _weight(_room(degrees, int(a.total_degree() + b.total_degree())), width, bits) <= most:
+        return a * b
+    return _product_in_pieces(*sorted((a, b), key=len), bits=bits)
+
+
+def _product_in_pieces(short: Poly, long: Poly, bits: int) -> Poly:
+    """Where no bound is small enough, the true size decides, a safe piece at a time."""
+    ring, terms = short.context(), list(short.terms())
+    step = max(1, int(limits().terms / _weight(len(long), ring.nvars(), bits)))
+    result = ring.constant(0)
+    count = math.ceil(len(terms) / step)
+    for start in range(count):
+        # Terms from all over the polynomial overlap least, so an excess shows early.
+        result += ring.from_dict(dict(terms[start::count])) * long
+        check_size(len(result), ring.nvars(), bits)
+    return result
+
+
+def _room(degrees: list[int], total_degree: int) -> int:
+    """How many monomials fit within the degrees."""
+    used = [degree for degree in degrees if degree > 0]
+    return min(math.prod(d + 1 for d in used), math.comb(total_degree + len(used), len(used)))
+
+
+def power(poly: Poly, exponent: int) -> Poly:
+    if exponent < 2 or not poly:
+        return poly**exponent
+    count, width = len(poly), width_of(poly)
+    coefficients = poly.coeffs()
+    norm = sum(map(abs, coefficients), fmpq(0))
+    denominator = max(coefficient.q for coefficient in coefficients)
+    height = math.log2(int(max((norm * denominator).ceil(), denominator)))
+    bits = min(exponent, 10**30) * height
+    if count == 1:
+        check_size(1, width, bits)
+        return poly**exponent
+    check_size(exponent + 1, width, bits)
+    degrees = [exponent * int(degree) for degree in poly.degrees()]
+    bound = min(
+        math.comb(exponent + count - 1, exponent),
+        _room(degrees, exponent * int(poly.total_degree())),
+    )
+    if _weight(bound, width, bits) <= limits().terms:
+        return poly**exponent
+    check_size(math.comb(exponent + _dimension(poly), exponent), width, bits)
+    half = power(poly, exponent // 2)
+    square = product(half, half)
+    return product(square, poly) if exponent % 2 else square
+
+
+def _dimension(poly: Poly) -> int:
+    """At least this many directions are spanned by the exponents; powers grow in each."""
+    first, *others = (poly.monomial(k) for k in range(min(len(poly), _ROWS_FOR_RANK)))
+    return fmpz_mat([[e - f for e, f in zip(row, first, strict=True)] for row in others]).rank()
+
+
+def common_divisor(a: Poly, b: Poly) -> Poly:
+    if len(a) > 1 and len(b) > 1:
+        # A cofactor can have a term for every power: x^n - 1 over x - 1.
+        check_limit("terms", int(max(a.total_degree(), b.total_degree())))
+    return a.gcd(b)

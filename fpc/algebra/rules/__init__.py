@@ -1,0 +1,1 @@
+"""Rewrite rules on normal forms, after those of GAL."""

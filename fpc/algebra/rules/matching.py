@@ -1,0 +1,229 @@
+"""Matches patterns by meaning: as sums of products of powers, in any order."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from fpc.algebra import build
+from fpc.algebra.calculus import substitute, variables_of
+from fpc.algebra.elementary import raised
+from fpc.algebra.formula import Call, Formula, Number, Polynomial, Power, Quotient, Variable
+from fpc.algebra.functions import SQRT
+from fpc.algebra.generators import is_compound
+from fpc.algebra.identities import settled
+from fpc.algebra.normal import NOUGHT, UNITY, Normal, total
+from fpc.algebra.normalise import normal_form
+from fpc.algebra.numbers import Gaussian
+from fpc.algebra.spelling import Speller
+
+Bindings = dict[Formula, Normal]
+# The exponent of each base; the bases are spelt formulas.
+Powers = dict[Formula, Normal]
+
+
+class Addend(NamedTuple):
+    coefficient: Gaussian
+    powers: Powers
+
+    def value(self) -> Normal:
+        factors = (raised(normal_form(base), power) for base, power in self.powers.items())
+        return math.prod(factors, start=Normal.of(self.coefficient))
+
+
+def is_wildcard(node: Formula) -> bool:
+    return isinstance(node, Variable) and node.name.startswith("@")
+
+
+def wildcards(formula: Formula) -> list[Variable]:
+    return [variable for variable in variables_of([formula]) if is_wildcard(variable)]
+
+
+def times(powers: Powers, others: Powers, multiple: int = 1) -> Powers:
+    result = dict(powers)
+    for base, power in others.items():
+        result[base] = result.get(base, NOUGHT) + power.scaled(multiple)
+    return {base: power for base, power in result.items() if power}
+
+
+def filled_in(pattern: Normal, bindings: Bindings) -> Normal:
+    if not bindings:
+        return pattern
+    values = {wildcard: value.formula() for wildcard, value in bindings.items()}
+    return normal_form(substitute(pattern.formula(), values))
+
+
+class Matcher:
+    def __init__(self, speller: Speller) -> None:
+        self._speller = speller
+
+    def addends(self, normal: Normal) -> list[Addend]:
+        spelt = self._speller.spell(normal.formula())
+        if not isinstance(spelt, Quotient):
+            return _addends(spelt)
+        below = _addends(spelt.right)
+        divisor = below[0] if len(below) == 1 else Addend(Gaussian(1), {spelt.right: UNITY})
+        return [
+            Addend(number / divisor.coefficient, times(powers, divisor.powers, -1))
+            for number, powers in _addends(spelt.left)
+        ]
+
+    def whole(self, pattern: Normal, subject: Normal, bindings: Bindings) -> Iterator[Bindings]:
+        """Each way in which the pattern can stand for all of the subject."""
+        pattern = filled_in(pattern, bindings)
+        free = wildcards(pattern.formula())
+        if not free:
+            if not settled(pattern - subject):
+                yield bindings
+        elif len(free) == 1 and _is_linear(pattern, free[0]):
+            if (value := _solved(pattern, free[0], subject)) is not None:
+                yield bindings | {free[0]: value}
+        elif pattern.is_polynomial or subject.is_polynomial or len(pattern.top) > 1:
+            patterns = sorted(self.addends(pattern), key=_is_bare)
+            yield from self._sum(patterns, self.addends(subject) if subject else [], bindings)
+        else:
+            for found in self.whole(pattern.numerator, subject.numerator, bindings):
+                yield from self.whole(pattern.denominator, subject.denominator, found)
+
+    def _sum(
+        self, patterns: list[Addend], subjects: list[Addend], bindings: Bindings
+    ) -> Iterator[Bindings]:
+        first, *others = patterns
+        if not others and subjects and _is_bare(first):
+            rest = total(subject.value() for subject in subjects)
+            yield from self.whole(first.value(), rest, bindings)
+            return
+        for k, subject in enumerate(subjects if others or len(subjects) == 1 else ()):
+            for found, left_over in self.part(first, subject, bindings, whole_powers=True):
+                if left_over == (Gaussian(1), {}):
+                    remaining = subjects[:k] + subjects[k + 1 :]
+                    yield from self._sum(others, remaining, found) if others else [found]
+
+    def part(
+        self, pattern: Addend, subject: Addend, bindings: Bindings, *, whole_powers: bool = False
+    ) -> Iterator[tuple[Bindings, Addend]]:
+        """Each way in which the pattern can stand for factors of the subject, with the others."""
+        bare = [base for base, power in pattern.powers.items() if _takes_rest(base, power)]
+        factors = [item for item in pattern.powers.items() if item[0] not in bare]
+        factors.sort(key=lambda factor: is_wildcard(factor[0]))
+        coefficient = subject.coefficient / pattern.coefficient
+        for found, rest in self._factors(factors, subject.powers, bindings, whole_powers):
+            if not bare:
+                yield found, Addend(coefficient, rest)
+            else:
+                for complete in self._shared_out(bare, Addend(coefficient, rest), found):
+                    yield complete, Addend(Gaussian(1), {})
+
+    def _factors(
+        self,
+        patterns: list[tuple[Formula, Normal]],
+        powers: Powers,
+        bindings: Bindings,
+        whole: bool,
+    ) -> Iterator[tuple[Bindings, Powers]]:
+        if not patterns:
+            yield bindings, powers
+            return
+        (pattern, wanted), *others = patterns
+        for base, power in powers.items():
+            for found in self._base(pattern, base, bindings):
+                if not whole and wanted.number() and (multiple(power, wanted) or 0) > 0:
+                    yield from self._factors(
+                        others, times(powers, {base: wanted}, -1), found, whole
+                    )
+                    continue
+                for more in self.whole(wanted, power, found):
+                    yield from self._factors(others, times(powers, {base: power}, -1), more, whole)
+
+    def _base(self, pattern: Formula, base: Formula, bindings: Bindings) -> Iterator[Bindings]:
+        if isinstance(pattern, Call):
+            if isinstance(base, Call) and base.function is pattern.function:
+                yield from self._each(pattern.operands, base.operands, bindings)
+        elif pattern is base:
+            yield bindings
+        elif is_wildcard(pattern) or pattern.operands:
+            yield from self.whole(normal_form(pattern), normal_form(base), bindings)
+
+    def _each(
+        self, patterns: Sequence[Formula], subjects: Sequence[Formula], bindings: Bindings
+    ) -> Iterator[Bindings]:
+        if not patterns or not subjects:
+            yield from [bindings] if len(patterns) == len(subjects) else []
+            return
+        for found in self.whole(normal_form(patterns[0]), normal_form(subjects[0]), bindings):
+            yield from self._each(patterns[1:], subjects[1:], found)
+
+    def _shared_out(
+        self, bare: list[Formula], rest: Addend, bindings: Bindings
+    ) -> Iterator[Bindings]:
+        """Each wildcard takes one factor, and the last takes all that are left."""
+        wildcard, *others = bare
+        if not others:
+            yield from self.whole(normal_form(wildcard), rest.value(), bindings)
+            return
+        factors = [Addend(Gaussian(1), {base: power}) for base, power in rest.powers.items()]
+        if rest.coefficient != Gaussian(1):
+            factors.insert(0, Addend(rest.coefficient, {}))
+        for factor in factors if len(factors) > len(others) else ():
+            left = Addend(
+                rest.coefficient / factor.coefficient, times(rest.powers, factor.powers, -1)
+            )
+            for found in self.whole(normal_form(wildcard), factor.value(), bindings):
+                yield from self._shared_out(others, left, found)
+
+
+def multiple(power: Normal, unit: Normal) -> int | None:
+    """How many whole times `unit` goes into `power`, where both are real numbers."""
+    ratio = (power / unit).number()
+    return None if ratio is None or ratio.imag else int(ratio.real.trunc())
+
+
+def _addends(spelt: Formula) -> list[Addend]:
+    if isinstance(spelt, Number):
+        return [Addend(spelt.value, {})]
+    if not isinstance(spelt, Polynomial):
+        return [Addend(Gaussian(1), _as_power(spelt))]
+    bases = [_as_power(base) for base in spelt.operands]
+    addends = []
+    for coefficient, exponents in spelt.terms:
+        powers: Powers = {}
+        for position, exponent in exponents:
+            powers = times(powers, bases[position], exponent)
+        addends.append(Addend(coefficient, powers))
+    return addends
+
+
+def _as_power(factor: Formula) -> Powers:
+    if isinstance(factor, Power):
+        return {factor.left: normal_form(factor.right)}
+    if isinstance(factor, Call) and factor.function is SQRT:
+        return {factor.operands[0]: normal_form(build.HALF)}
+    return {factor: UNITY}
+
+
+def _takes_rest(base: Formula, power: Normal) -> bool:
+    return is_wildcard(base) and power == UNITY
+
+
+def _is_bare(addend: Addend) -> bool:
+    return len(addend.powers) == 1 and all(_takes_rest(*item) for item in addend.powers.items())
+
+
+def _is_linear(pattern: Normal, wildcard: Variable) -> bool:
+    inside = variables_of([*filter(is_compound, pattern.used()), *pattern.denominator.used()])
+    return wildcard not in inside and pattern.degree(wildcard) == 1
+
+
+def _solved(pattern: Normal, wildcard: Variable, subject: Normal) -> Normal | None:
+    """The wildcard's value, unless it takes a division that the subject does not invite.
+
+    So f(2*@n) matches f(6) and f(4*x), but neither f(3) nor f(x).
+    """
+    slope = pattern.derivative(wildcard)
+    excess = settled(subject - pattern.at({wildcard: NOUGHT}))
+    value = settled(excess / slope)
+    if not value.is_polynomial:
+        return value if value.denominator == excess.denominator else None
+    integral = [all(c.q == 1 for c in side.top.coeffs()) for side in (excess, value)]
+    return value if integral[1] or not integral[0] else None

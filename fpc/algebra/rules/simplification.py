@@ -1,0 +1,62 @@
+"""Applies rules as often as the simplification modes say."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from fpc.algebra.normal import Normal
+from fpc.algebra.rules.rewriting import Pass, Rule
+from fpc.algebra.spelling import Speller
+from fpc.errors import FormulaError
+from fpc.limits import check_limit
+
+
+def simplify(
+    normal: Normal, rules: Sequence[Rule], speller: Speller, mode: str, own_modes: Mapping[str, str]
+) -> Normal:
+    """`mode` is UNSIMP, SIMP or STSIMP. A match that involves a name in `own_modes` takes that."""
+
+    def mode_of(names: list[str]) -> str:
+        own = {own_modes[name] for name in names if name in own_modes}
+        return "UNSIMP" if "UNSIMP" in own else "STSIMP" if own else mode
+
+    modes = {mode, *own_modes.values()}
+    if modes == {"UNSIMP"}:
+        return normal
+    for rule in rules:
+        normal = Pass(rule, speller, lambda names: mode_of(names) != "UNSIMP").over(normal)
+    if "STSIMP" in modes:
+        return _until_settled(normal, rules, speller, lambda names: mode_of(names) == "STSIMP")
+    return normal
+
+
+def _until_settled(
+    normal: Normal, rules: Sequence[Rule], speller: Speller, allows: Callable[[list[str]], bool]
+) -> Normal:
+    work = 0
+    last_active: dict[str, int] = {}
+    landmark, rounds = normal, 0
+    try:
+        while True:
+            rounds += 1
+            before = normal
+            for rule in rules:
+                single = Pass(rule, speller, allows)
+                given, normal = normal, single.over(normal)
+                if normal != given:
+                    last_active[rule.description] = rounds
+                    work += single.work + normal.size // 100
+            if rounds not in last_active.values():
+                return normal
+            if normal in (before, landmark):
+                raise FormulaError("they go round in a circle")
+            check_limit("rewrites", work)
+            # Brent's way to notice a cycle of any length.
+            landmark = normal if rounds.bit_count() == 1 else landmark
+    except FormulaError as error:
+        if "limit" not in error.cause and "circle" not in error.cause:
+            raise
+        active = "; ".join(text for text, last in last_active.items() if 2 * last >= rounds - 1)
+        raise FormulaError(
+            f"rules never settle ({active}): {error.cause}", hint=error.hint
+        ) from None

@@ -1,0 +1,67 @@
+"""Solves equations by elimination. Cancelling at every step keeps the formulas from swelling."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from fpc.algebra.calculus import substitute, variables_of
+from fpc.algebra.formula import Formula, Variable
+from fpc.algebra.generators import is_compound
+from fpc.algebra.identities import on_common_basis, settled
+from fpc.algebra.normal import NOUGHT, Normal, aligned
+from fpc.algebra.normalise import normal_form
+from fpc.errors import FormulaError
+
+
+def solve(unknowns: Sequence[Variable], equations: Sequence[Normal]) -> dict[Variable, Normal]:
+    """The solution, in the order of elimination."""
+    remaining = list(unknowns)
+    solution: dict[Variable, Normal] = {}
+    for count, equation in enumerate(aligned(equations), 1):
+        for unknown, value in solution.items():
+            equation = _replaced(equation, {unknown: value})
+        unknown, value = _solved_for_first(equation, remaining, count)
+        remaining.remove(unknown)
+        solution[unknown] = value
+    final: dict[Formula, Normal] = {}
+    for unknown in reversed(solution):
+        final[unknown] = solution[unknown] = _replaced(solution[unknown], final)
+    return solution
+
+
+def _inside_calls(normal: Normal) -> set[Variable]:
+    if normal.is_plain:
+        return set()
+    return set(variables_of(filter(is_compound, normal.used())))
+
+
+def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:
+    def side(polynomial: Normal) -> Normal:
+        if _inside_calls(polynomial).isdisjoint(values):
+            return settled(polynomial.at(values))
+        formulas = {unknown: value.formula() for unknown, value in values.items()}
+        return normal_form(substitute(polynomial.formula(), formulas))
+
+    if normal.is_polynomial:
+        return side(normal)
+    if not (bottom := side(normal.denominator)):
+        raise FormulaError("singular system: the solution makes a denominator zero")
+    return settled(side(normal.numerator) / bottom)
+
+
+def _solved_for_first(
+    equation: Normal, unknowns: Sequence[Variable], count: int
+) -> tuple[Variable, Normal]:
+    if not _inside_calls(equation).isdisjoint(unknowns):
+        (equation,) = on_common_basis([equation])
+    hidden = _inside_calls(equation).union(equation.denominator.used())
+    present = set(equation.used())
+    for unknown in unknowns:
+        if unknown not in present and unknown not in hidden:
+            continue
+        parts = {k: part for k, c in equation.by_powers(unknown).items() if (part := settled(c))}
+        if unknown in hidden or max(parts, default=0) > 1:
+            raise FormulaError(f"equation {count} is not linear in {unknown.name}")
+        if 1 in parts:
+            return unknown, settled(-parts.get(0, NOUGHT) / parts[1])
+    raise FormulaError(f"singular system: equation {count} holds none of the remaining unknowns")
