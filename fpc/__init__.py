@@ -1,3 +1,59 @@
 """A compiler from formula programs to numeric code."""
 
+from __future__ import annotations
+
+import os
+from types import ModuleType
+
+from fpc.errors import FormulaError
+
+__all__ = ["FormulaError", "compile", "load", "loads", "run"]
 __version__ = "1.0.0"
+
+_TARGETS = ("numpy", "native", "c", "algol")
+_PYTHON_TARGETS = _TARGETS[:2]
+_DEFAULT_LEVEL = 2
+
+# Each function imports what it needs, so that the command line starts quickly.
+
+
+def run(source: str | bytes) -> str:
+    """Run a formula program, and give what it prints."""
+    from fpc import driver
+    from fpc.program.printing.writer import Writer
+    from fpc.syntax.source import Source
+
+    parts: list[str] = []
+    driver.run(Source(source), Writer(parts.append), driver.warn_in_python)
+    return "".join(parts)
+
+
+def compile(source: str | bytes, target: str = "numpy") -> str:
+    """The code for a formula program: "numpy", "native", "c" or "algol"."""
+    return _code(source, "<string>", target, _TARGETS)
+
+
+def loads(source: str | bytes, target: str | None = None) -> ModuleType:
+    """Compile a formula program and import it: as "native" where possible, or as "numpy"."""
+    return _module(source, "<string>", target)
+
+
+def load(path: str | os.PathLike[str], target: str | None = None) -> ModuleType:
+    """Like `loads`, for the program in a file."""
+    with open(path, "rb") as file:
+        return _module(file.read(), os.fspath(path), target)
+
+
+def _code(source: str | bytes, name: str, target: str, allowed: tuple[str, ...]) -> str:
+    from fpc import driver
+    from fpc.syntax.source import Source
+
+    if target not in allowed:
+        raise ValueError(f"the target must be one of {', '.join(allowed)}, not {target!r}")
+    return driver.generate(Source(source, name), target, _DEFAULT_LEVEL, driver.warn_in_python).code
+
+
+def _module(source: str | bytes, name: str, target: str | None) -> ModuleType:
+    from fpc.loading import default_target, import_code
+
+    return import_code(_code(source, name, target or default_target(), _PYTHON_TARGETS))

@@ -1,0 +1,3 @@
+from fpc.cli import main
+
+raise SystemExit(main())

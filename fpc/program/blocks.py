@@ -1,0 +1,130 @@
+"""The statements that hold others: FOR, KERNEL, CAUCHY and RULEBOX."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from fpc.algebra import build
+from fpc.algebra.cauchy import Condition, Statement, pose
+from fpc.errors import FormulaError
+from fpc.program import declarations
+from fpc.program.evaluator import Evaluator
+from fpc.program.values import counted
+from fpc.syntax import tree
+from fpc.trampoline import Steps
+
+if TYPE_CHECKING:
+    from fpc.algebra.rules.rewriting import Rule
+    from fpc.program.interpreter import Interpreter
+
+_LONGEST_DESCRIPTION = 70
+
+
+def run(block: tree.Block, interpreter: Interpreter) -> Steps[None]:
+    (name,) = yield from interpreter.evaluator.names(block.name, single=True)
+    steps = {"FOR": _loop, "KERNEL": _kernel, "CAUCHY": _cauchy, "RULEBOX": _rule_box}
+    try:
+        yield from steps[block.keyword](block, name, interpreter)
+    except FormulaError as error:
+        raise error.at(block.span) from None
+
+
+def _loop(block: tree.Block, index: str, interpreter: Interpreter) -> Steps[None]:
+    evaluator = interpreter.evaluator
+    bounds = []
+    for expression in block.arguments:
+        bounds.append((yield from evaluator.integer(expression, "a bound or step of a loop")))
+    low, high, step = [*bounds, 1][:3]
+    outer = evaluator.locals
+    evaluator.locals = dict(outer)
+    try:
+        for value in counted(low, high, step, block.span):
+            evaluator.locals[index] = build.number(value)
+            yield interpreter.body(block.body)
+    finally:
+        evaluator.locals = outer
+
+
+@contextmanager
+def _alone(block: tree.Block, interpreter: Interpreter) -> Iterator[None]:
+    """A kernel or a problem: they do not nest, and REAL inside one holds for it alone."""
+    if interpreter.inside:
+        raise FormulaError(f"{block.keyword} cannot stand inside {interpreter.inside}")
+    scope, before = interpreter.scope, interpreter.scope.declared
+    interpreter.inside = block.keyword
+    try:
+        yield
+    finally:
+        interpreter.inside = interpreter.evaluator.problem = None
+        scope.declare(real=before.real, pi_is_a_name=before.pi_is_a_name)
+
+
+def _kernel(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
+    scope, collector = interpreter.scope, interpreter.collector
+    with _alone(block, interpreter):
+        arguments = declarations.variables(block.arguments, interpreter.evaluator)
+        with scope.hiding(argument.name for argument in arguments):
+            if collector:
+                collector.open_kernel()
+            yield interpreter.body(block.body)
+            if collector:
+                collector.close_kernel(name, arguments, scope.declared.real, block.span)
+
+
+def _cauchy(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
+    scope, evaluator = interpreter.scope, interpreter.evaluator
+    with _alone(block, interpreter):
+        variables = tuple(declarations.variables(block.arguments, evaluator))
+        if not variables:
+            raise FormulaError("a Cauchy problem needs one variable at least")
+        # Assignments are local: their values may speak of the unknowns, which end with the block.
+        outer = scope.bindings
+        scope.bindings = {n: b for n, b in outer.items() if n not in (v.name for v in variables)}
+        evaluator.problem = statement = Statement(name, variables, [], [], [], [])
+        try:
+            yield interpreter.body(block.body)
+        finally:
+            scope.bindings = outer
+        problem = pose(statement)
+        scope.declare(problems={**scope.declared.problems, name: problem})
+        if interpreter.collector:
+            speller = evaluator.simplifier.speller()
+            interpreter.collector.problem(problem, block.span, speller, scope.declared.real)
+
+
+def state(command: tree.Command, evaluator: Evaluator) -> None:
+    """UNKNOWN, EQUATION, INITIAL or GUESS."""
+    problem = evaluator.problem
+    if problem is None:
+        raise FormulaError(f"{command.keyword} belongs inside a CAUCHY block")
+    if command.keyword == "UNKNOWN":
+        for unknown in declarations.variables(command.arguments, evaluator):
+            if unknown in (*problem.variables, *problem.unknowns):
+                raise FormulaError(f"{unknown.name} is a variable or an unknown already")
+            evaluator.scope.bindings.pop(unknown.name, None)
+            problem.unknowns.append(unknown)
+        return
+    if not problem.unknowns:
+        raise FormulaError(f"UNKNOWN must come before {command.keyword}: no unknown is declared")
+    left, right = map(evaluator.formula, command.arguments)
+    lists = {"EQUATION": problem.equations, "INITIAL": problem.initial, "GUESS": problem.guesses}
+    lists[command.keyword].append(Condition(left, right, command.span))
+
+
+def _rule_box(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
+    scope = interpreter.scope
+    open_rules = scope.declared.rules
+    try:
+        yield interpreter.body(block.body)
+        packed = scope.declared.rules[len(open_rules) :]
+    finally:
+        scope.declare(rules=open_rules)
+    scope.declare(boxes={**scope.declared.boxes, name: packed})
+
+
+def rule(statement: tree.Rule, interpreter: Interpreter) -> Rule:
+    start = statement.span.start
+    text = interpreter.source.text[start : start + _LONGEST_DESCRIPTION].partition(";")[0]
+    return declarations.make_rule(statement, " ".join(text.split()), interpreter.evaluator)

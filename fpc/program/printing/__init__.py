@@ -1,0 +1,1 @@
+"""From spelt formulas to text."""

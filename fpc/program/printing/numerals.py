@@ -1,0 +1,70 @@
+"""Numbers as text, as table 3.2 of the 1968 tract has them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from flint import fmpq, fmpz
+
+from fpc.algebra.conventions import SIMPLE, accuracy
+from fpc.algebra.numbers import Gaussian
+
+
+class Signs(NamedTuple):
+    times: str
+    power: str
+    unit: str
+    ten: str
+
+
+ASCII = Signs("*", "^", "i", "e")
+OF_1968 = Signs("×", "↑", "i\u0332", "₁₀")
+
+
+class Numerals:
+    def __init__(self, signs: Signs) -> None:
+        self.signs = signs
+        self._decimals = accuracy() is not None
+
+    def real(self, value: fmpq) -> str:
+        if self._decimals and value.q >= SIMPLE and value.q % 5 == 0:
+            return self._decimal(value) or str(value)
+        return str(value)
+
+    def _decimal(self, value: fmpq) -> str | None:
+        """The floating form of 1968, for the rounded numbers that a heading brings."""
+        places = value.q.bit_length()
+        scaled = abs(value) * fmpz(10) ** places
+        if scaled.q != 1:
+            return None
+        digits = str(scaled.p)
+        return f"{'-' * (value < 0)}.{digits.rstrip('0')}{self.signs.ten}{len(digits) - places}"
+
+    def imaginary(self, value: fmpq) -> str:
+        size, text = abs(value), "-" * (value < 0) + self.signs.unit
+        if size == 1:
+            return text
+        return f"{text}/{size.q}" if size.p == 1 else text + self.signs.times + self.real(size)
+
+    def alone(self, value: Gaussian) -> str:
+        if not value.imag:
+            return self.real(value.real)
+        real = self.real(value.real) if value.real else ""
+        return joined(real, self.imaginary(value.imag)) if real else self.imaginary(value.imag)
+
+    def as_factor(self, value: Gaussian) -> str:
+        """The number in front of a product."""
+        if not (value.real and value.imag):
+            return self.alone(value)
+        if value.real > 0:
+            return self.bracketed(self.alone(value))
+        if value.imag < 0:
+            return "-" + self.bracketed(self.alone(-value))
+        return self.bracketed(self.imaginary(value.imag) + self.real(value.real))
+
+    def bracketed(self, text: str) -> str:
+        return f"({text})"
+
+
+def joined(left: str, right: str) -> str:
+    return left + right if right.startswith("-") else f"{left}+{right}"

@@ -1,0 +1,127 @@
+"""Writes what a program prints, as it is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container
+
+from fpc.algebra import build
+from fpc.algebra.formula import (
+    Call,
+    Formula,
+    Function,
+    Number,
+    Polynomial,
+    Power,
+    Product,
+    Shaped,
+    Sum,
+    Term,
+    Variable,
+)
+from fpc.algebra.series.truncated import Series, Value
+from fpc.algebra.spelling import Speller
+from fpc.program.printing.complex_form import ComplexForm
+from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
+from fpc.program.printing.ordinary import Ordinary
+
+STYLES = ("ascii", "1968", "latex")
+_BIG_O = Function("O")
+
+
+class Writer:
+    def __init__(self, write: Callable[[str], object], style: str = "ascii") -> None:
+        self._write = write
+        self._style = style
+        self._line_is_open = False
+        self._line_closed_early = False
+        # Where nothing can follow on an assignment's line, a reader need not wait for its end.
+        self.closes_lines_early = False
+
+    def text(self, text: str) -> None:
+        if text:
+            self._write(text)
+            self._line_is_open, self._line_closed_early = not text.endswith("\n"), False
+
+    def new_line(self) -> None:
+        if not self._line_closed_early:
+            self.text("\n")
+        self._line_closed_early = False
+
+    def finish(self) -> None:
+        if self._line_is_open:
+            self.text("\n")
+
+    def ordinary(self, label: str | None, value: Value, speller: Speller) -> None:
+        text = self._printer().text(_spelt(value, speller))
+        if label is None:
+            self.text(text)
+        elif self._style == "latex":
+            from fpc.program.printing.latex import latex_name
+
+            self._line(f"{latex_name(label)} = {text}")
+        else:
+            self._line(f"{label}:= {text};")
+
+    def complex(
+        self, label: str | None, value: Value, speller: Speller, real: Container[Variable]
+    ) -> None:
+        if self._style == "latex":
+            self.ordinary(label, value, speller)
+            return
+        text = ComplexForm(self._printer(), real).text(speller.spell(_as_sum(value)))
+        if label is None:
+            self.text(text)
+        else:
+            self._line(f"ASSIGN({label},{text});")
+
+    def _line(self, text: str) -> None:
+        self.text("\n" * self._line_is_open + text + "\n" * self.closes_lines_early)
+        self._line_closed_early = self.closes_lines_early
+
+    def _printer(self) -> Ordinary:
+        if self._style == "latex":
+            from fpc.program.printing.latex import Latex
+
+            return Latex()
+        return Ordinary(Numerals(OF_1968 if self._style == "1968" else ASCII))
+
+
+def _as_sum(value: Value) -> Formula:
+    """A series as the sum of its terms."""
+    if isinstance(value, Formula):
+        return value
+    return build.total(
+        build.multiply(
+            _as_sum(coefficient) if isinstance(coefficient, Series) else coefficient.formula(),
+            build.power(value.variable, build.number(power)),
+        )
+        for power, coefficient in enumerate(value.coefficients, value.low)
+    )
+
+
+def _spelt(value: Value, speller: Speller) -> Formula:
+    if isinstance(value, Formula):
+        return speller.spell(value)
+    result: Formula | None = None
+    for power, coefficient in enumerate(value.coefficients, value.low):
+        if isinstance(coefficient, Series):
+            term = _term(Shaped(_spelt(coefficient, speller)), value.variable, power)
+        elif coefficient:
+            term = _term(speller.spell(coefficient.formula()), value.variable, power)
+        else:
+            continue
+        result = term if result is None else Sum(result, term)
+    rest = Call(_BIG_O, _power(value.variable, value.degree + 1))
+    return rest if result is None else Sum(result, rest)
+
+
+def _term(coefficient: Formula, variable: Variable, power: int) -> Formula:
+    if not power:
+        return coefficient
+    if isinstance(coefficient, Number):
+        return Polynomial((Term(coefficient.value, ((0, power),)),), variable)
+    return Product(coefficient, _power(variable, power))
+
+
+def _power(variable: Variable, power: int) -> Formula:
+    return variable if power == 1 else Power(variable, build.number(power))

@@ -1,0 +1,70 @@
+"""Reads a printed series back: `c0 + c1*x + c2*x^2 + O(x^3)`.
+
+Plain arithmetic would not do, because coefficients that are series of unequal degrees would cut
+each other down to the least.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from fpc.algebra.formula import Variable
+from fpc.algebra.series import operations
+from fpc.algebra.series.truncated import Coefficient, Series, scaled
+from fpc.errors import FormulaError
+from fpc.syntax import tree
+from fpc.trampoline import Steps
+
+if TYPE_CHECKING:
+    from fpc.program.evaluator import Evaluator
+
+
+def is_big_o(expression: tree.Expression, evaluator: Evaluator) -> bool:
+    return (
+        isinstance(expression, tree.Application)
+        and expression.function in ("O", "o")
+        and expression.function not in evaluator.scope.declared.functions
+    )
+
+
+def big_o(call: tree.Application, evaluator: Evaluator) -> Steps[Series]:
+    base, exponent = _as_power(call.arguments[0])
+    variable = yield from evaluator.variable(base)
+    power = (yield from evaluator.integer(exponent, "the power in O")) if exponent else 1
+    if power < 0:
+        raise FormulaError("the power in O cannot be negative")
+    return operations.from_terms(variable, (), power - 1)
+
+
+def value(whole: tree.Operation, evaluator: Evaluator) -> Steps[Series]:
+    rest: Series = yield evaluator.steps(whole.right)
+    addends, head = [], whole.left
+    while isinstance(head, tree.Operation) and head.operator in "+-":
+        if is_big_o(head.right, evaluator):
+            break
+        addends.append((head.right, -1 if head.operator == "-" else 1))
+        head = head.left
+    terms = []
+    for addend, sign in [(head, 1), *reversed(addends)]:
+        power, coefficient = yield from _term(addend, rest.variable, evaluator)
+        terms.append((power, scaled(coefficient, sign)))
+    return operations.from_terms(rest.variable, terms, rest.degree)
+
+
+def _term(
+    addend: tree.Expression, variable: Variable, evaluator: Evaluator
+) -> Steps[tuple[int, Coefficient]]:
+    power = 0
+    if isinstance(addend, tree.Operation) and addend.operator == "*":
+        base, exponent = _as_power(addend.right)
+        whole = exponent is None or (isinstance(exponent, tree.Numeral) and exponent.text.isdigit())
+        if whole and isinstance(base, tree.Name) and (yield evaluator.steps(base)) is variable:
+            power = (yield from evaluator.integer(exponent)) if exponent else 1
+            addend = addend.left
+    return power, operations.as_coefficient((yield evaluator.steps(addend)))
+
+
+def _as_power(expression: tree.Expression) -> tuple[tree.Expression, tree.Expression | None]:
+    if isinstance(expression, tree.Operation) and expression.operator == "^":
+        return expression.left, expression.right
+    return expression, None

@@ -1,0 +1,97 @@
+"""Normal forms as a program sees them: with its rules applied, in its modes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from fpc.algebra.calculus import substitute
+from fpc.algebra.formula import Expanded, Formula, Variable
+from fpc.algebra.normal import Normal
+from fpc.algebra.normalise import normal_form
+from fpc.algebra.series.truncated import Series, Value
+from fpc.algebra.spelling import Speller
+from fpc.program.scope import Scope
+
+if TYPE_CHECKING:
+    from fpc.algebra.rules.rewriting import Rule
+
+_REMEMBERED = 16
+_WORTH_REMEMBERING = 20
+
+
+class Simplifier:
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+        # The last large normal forms: the next statements often build on them.
+        self._recent: dict[Formula, Normal] = {}
+        # The values of UNSIMP names that the present statement has read.
+        self._shielded: dict[Value, Formula] = {}
+        self._rewriting = False
+
+    def speller(self) -> Speller:
+        return Speller(self._scope.rank)
+
+    def start_statement(self) -> None:
+        self._shielded.clear()
+
+    def forget(self) -> None:
+        self._recent.clear()
+
+    def without_rules(self, formula: Formula) -> Normal:
+        normal = normal_form(formula, self._recent)
+        if normal.size >= _WORTH_REMEMBERING and not isinstance(formula, Expanded):
+            self._recent[formula] = normal
+            if len(self._recent) > _REMEMBERED:
+                del self._recent[next(iter(self._recent))]
+        return normal
+
+    def normal(self, formula: Formula) -> Normal:
+        if not (self._shielded and self._scope.declared.rules):
+            return self.rewritten(self.without_rules(formula))
+        stand_ins = {v: name for v, name in self._shielded.items() if isinstance(v, Formula)}
+        ruled = self.rewritten(normal_form(substitute(formula, stand_ins)))
+        originals = {stand_in: value for value, stand_in in stand_ins.items()}
+        return normal_form(substitute(ruled.formula(), originals))
+
+    def simplified(self, value: Value) -> Value:
+        if isinstance(value, Series):
+            return value if value in self._shielded else value.mapped(self.rewritten)
+        return self.normal(value).formula()
+
+    def rewritten(
+        self, normal: Normal, rules: Sequence[Rule] | None = None, *, strongly: bool = False
+    ) -> Normal:
+        """Apply the open rules in the present modes, or else a box's `rules` once at least."""
+        modes = {} if strongly else dict(self._scope.declared.simplification)
+        mode = "STSIMP" if strongly else modes.pop("", "SIMP")
+        if rules is None:
+            rules = self._scope.declared.rules
+        elif mode == "UNSIMP":
+            mode = "SIMP"
+        if not rules or self._rewriting:
+            return normal
+        from fpc.algebra.rules.simplification import simplify
+
+        self._rewriting = True
+        try:
+            return simplify(normal, rules, self.speller(), mode, modes)
+        finally:
+            self._rewriting = False
+
+    def with_rules(
+        self, value: Value, rules: Sequence[Rule] | None = None, *, strongly: bool = False
+    ) -> Value:
+        def change(normal: Normal) -> Normal:
+            return self.rewritten(normal, rules, strongly=strongly)
+
+        if isinstance(value, Series):
+            return value.mapped(change)
+        return change(self.without_rules(value)).formula()
+
+    def on_reading(self, name: str, value: Value) -> Value:
+        """An assigned name's value, in the name's own simplification mode."""
+        mode = self._scope.declared.simplification.get(name)
+        if mode == "UNSIMP" and (isinstance(value, Series) or value.operands):
+            self._shielded.setdefault(value, Variable(f"#{name}"))
+        return self.with_rules(value, strongly=True) if mode == "STSIMP" else value

@@ -1,0 +1,46 @@
+"""Small operations on the values of a program: formulas and series."""
+
+from __future__ import annotations
+
+from fpc.algebra import build
+from fpc.algebra.formula import Formula
+from fpc.algebra.normalise import simplified
+from fpc.algebra.series import operations
+from fpc.algebra.series.truncated import Series, Value
+from fpc.errors import FormulaError, Span
+from fpc.limits import limits, past_limit
+
+# Far past any real index or count, and short enough to print and to compare as a float.
+_LARGEST_INTEGER = 10**100
+
+
+def operate(kind: type[Formula], *operands: Value) -> Value:
+    if any(isinstance(operand, Series) for operand in operands):
+        return operations.combine(kind(*[build.ONE] * len(operands)), operands)
+    return build.BUILDERS[kind](*operands)
+
+
+def not_a_series(value: Value, span: Span) -> Formula:
+    if isinstance(value, Series):
+        hint = "COEFF gives its coefficients, and SUBST its polynomial's value"
+        raise FormulaError("a series is not allowed here", span, hint)
+    return value
+
+
+def as_integer(value: Value, what: str, span: Span) -> int:
+    formula = not_a_series(value, span)
+    whole = build.integer_of(simplified(formula) if formula.operands else formula)
+    if whole is None:
+        raise FormulaError(f"{what} must come out as an integer", span)
+    if abs(whole) > _LARGEST_INTEGER:
+        raise FormulaError(f"{what} is past the limit of 10^100", span)
+    return whole
+
+
+def counted(low: int, high: int, step: int, span: Span) -> range:
+    """The values that the index of a loop takes."""
+    if step == 0:
+        raise FormulaError("the step of a loop cannot be 0", span)
+    if (high - low) // step >= limits().passes:
+        raise past_limit("passes", span)
+    return range(low, high + (1 if step > 0 else -1), step)
