@@ -1,0 +1,29 @@
+"""Code for Cauchy problems, on the numpy, native and c targets."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fpc.backends.cauchy.c_source import c_interface
+from fpc.backends.cauchy.problem import compiled
+from fpc.backends.cauchy.python_source import native_support, python_problem
+from fpc.backends.sections import CSection, PythonSection
+from fpc.program.specs import CauchySpec
+
+
+def python_sections(
+    specs: Sequence[CauchySpec], target: str, level: int, taken: set[str]
+) -> list[PythonSection]:
+    """`taken` has the module's global names, and gains those that the problems add."""
+    problems = [compiled(spec, level) for spec in specs]
+    support = [native_support(problems)] if target == "native" else []
+    return support + [python_problem(problem, target, taken) for problem in problems]
+
+
+def python_section(spec: CauchySpec, target: str, level: int) -> PythonSection:
+    sections = python_sections([spec], target, level, set())
+    return sections[-1]._replace(code="\n\n".join(section.code for section in sections))
+
+
+def c_section(spec: CauchySpec, level: int) -> CSection:
+    return c_interface(compiled(spec, level))

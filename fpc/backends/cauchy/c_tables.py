@@ -1,0 +1,102 @@
+"""A scheme as constant tables in C. Their types are in the shared C files."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Iterator
+
+from fpc.backends.cauchy.c_values import parts
+from fpc.backends.cauchy.problem import Problem
+from fpc.ir.taylor.scheme import UNBOUNDED, Scheme
+
+
+def tables(problem: Problem) -> str:
+    own = _ordinary(problem) if problem.is_ordinary else _partial(problem)
+    return "\n".join([*_common(problem.scheme), *own])
+
+
+def _table(kind: str, name: str, rows: Iterable[object]) -> str:
+    """C has no empty arrays, so such a table gets a row that nothing reads."""
+    texts = [_row(row) for row in rows]
+    if not texts:
+        return f"static const {kind} {name}[1] __attribute__((unused));"
+    joined = ", ".join(text.replace(" ", "~") for text in texts)
+    body = textwrap.wrap(joined, 96, break_long_words=False, break_on_hyphens=False)
+    lines = "".join(f"\n    {line.replace('~', ' ')}" for line in body)
+    return f"static const {kind} {name}[] = {{{lines}\n}};"
+
+
+def _row(row: object) -> str:
+    if isinstance(row, tuple):
+        return f"{{{', '.join(map(_row, row))}}}"
+    return "-1" if row is None else str(int(row) if isinstance(row, int) else row)
+
+
+def _common(scheme: Scheme) -> Iterator[str]:
+    yield f"enum {{ CY_UNKNOWNS = {len(scheme.unknowns)}, CY_CHECKS = {len(scheme.checks)} }};"
+    yield _table("int", "cy_unknowns", scheme.unknowns)
+    checks = [(c.reader, f"TAYLOR_{c.test.name}", c.subject) for c in scheme.checks]
+    yield _table("taylor_check", "cy_checks", checks)
+    systems, place = [], 0
+    for number, (unknowns, residuals, jacobian, linear, _) in enumerate(scheme.systems):
+        name, size = f"cy_system{number}", len(unknowns)
+        yield _table("int", name, unknowns + residuals + jacobian)
+        systems.append((size, linear, place, name, f"{name} + {size}", f"{name} + {2 * size}"))
+        place += len(jacobian)
+    if systems:
+        yield _table("taylor_system", "cy_systems", systems)
+
+
+def _ordinary(problem: Problem) -> Iterator[str]:
+    series, fields, names = problem.scheme.series, problem.scheme.fields, problem.inputs
+    inputs = [
+        (index, one.position, names[one.position] in problem.real)
+        for index, one in enumerate(series)
+        if one.kind == "input"
+    ]
+    clocks = (i for i, one in enumerate(series) if one.kind == "integral" and one.degrees[0] <= 1)
+    counts = f"CY_INPUTS = {len(inputs)}, CY_FIELDS = {len(fields)}, CY_TIME = {next(clocks, -1)}"
+    yield f"enum {{ {counts} }};"
+    yield _table("struct { int series, position, real; }", "cy_inputs", inputs)
+    rates = [series[field].rate for field in fields[: problem.data_count]]
+    rates += [None] * (len(fields) - len(rates))
+    rows = [
+        (field, rate, rate is not None and series[rate].kind == "solved")
+        for field, rate in zip(fields, rates, strict=True)
+    ]
+    yield _table("struct { int series, rate, implicit; }", "cy_fields", rows)
+
+
+def _partial(problem: Problem) -> Iterator[str]:
+    scheme, names = problem.scheme, problem.inputs
+    rows = []
+    terms: list[object] = []
+    products: list[object] = []
+    for index, one in enumerate(scheme.series):
+        links = (one.position, one.origin, one.rate, one.divisor, one.bias)
+        spans = (len(terms), len(one.terms), len(products), len(one.products))
+        flags = (
+            one.start is not None,
+            index in scheme.remembered,
+            min(one.degrees[1:]) == UNBOUNDED,
+            one.kind == "input" and names[one.position] in problem.real,
+        )
+        rows.append((f"TAYLOR_{one.kind.upper()}", *links, *spans, *flags))
+        terms += [(parts(term.number), *term[1:]) for term in one.terms]
+        products += [(parts(product.number), *product[1:]) for product in one.products]
+    degrees = (
+        "TAYLOR_ANY" if degree == UNBOUNDED else degree
+        for one in scheme.series
+        for degree in one.degrees
+    )
+    reads = [(*read[:2], f"TAYLOR_{read.when.name}", read.deeper) for read in scheme.reads]
+    yield f"enum {{ CY_STAGES = {len(scheme.stages)} }};"
+    yield _table("taylor_series", "cy_series", rows)
+    yield _table("int", "cy_degrees", degrees)
+    yield _table("taylor_term", "cy_terms", terms)
+    yield _table("taylor_product", "cy_products", products)
+    yield _table("taylor_stage", "cy_stages", scheme.stages)
+    yield _table("taylor_read", "cy_reads", reads)
+    sizes = f"{len(problem.variables)}, {len(rows)}, {len(reads)}, CY_UNKNOWNS"
+    yield "static const taylor_scheme cy_scheme = {"
+    yield f"    {sizes}, cy_series, cy_degrees, cy_terms, cy_reads, cy_unknowns\n}};"

@@ -1,0 +1,25 @@
+"""C expressions that both kinds of problem use."""
+
+from __future__ import annotations
+
+from fpc.algebra.numbers import Gaussian
+from fpc.backends.c_code import _literal
+from fpc.backends.cauchy.problem import Problem
+from fpc.ir.taylor.scheme import Start
+
+
+def parts(number: Gaussian) -> str:
+    value = complex(number)
+    return f"{_literal(value.real)}, {_literal(value.imag)}"
+
+
+def start_value(problem: Problem, start: Start) -> str:
+    arguments = ", ".join(f"*cy_at(work, {series})" for series in start.arguments)
+    if not isinstance(start.function, str):
+        number = problem.scheme.functions.index(start.function)
+        details = f"{number}, {int(problem.is_real(start))}, {len(start.arguments)}"
+        return f"cy_declared(work, {details}, (const cy_number[]){{{arguments}}})"
+    if start.function == "same":
+        return arguments
+    function = "cy_sech2" if start.function == "sech2" else f"CY_OF({start.function})"
+    return f"{function}({arguments})"

@@ -1,0 +1,220 @@
+"""Formulas as series. The recurrence of every function and power is stated here, and only here.
+
+Write D for the operator that multiplies coefficient n by |n|; it obeys the rules of a derivative.
+Then f = F(a) has D f = F'(a) * D a, whose coefficient n needs F'(a) only below n.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+from fpc.algebra import build
+from fpc.algebra import formula as nodes
+from fpc.algebra.formula import Formula, Function, Variable, fold
+from fpc.algebra.functions import ELEMENTARY, LN, SQRT, TANH
+from fpc.algebra.numbers import Gaussian
+from fpc.errors import FormulaError
+from fpc.ir.code import DeclaredFunction
+from fpc.ir.optimiser import regroup
+from fpc.ir.taylor.arithmetic import ONE, UNIT, Arithmetic, Value, as_number, negated, number, plain
+from fpc.ir.taylor.scheme import Convolution, Series, Start
+
+_NOT_ANALYTIC = "the problem is not analytic"
+_MOST_COMPANIONS = 200
+_HIGHEST_ROOT_POWER = 9
+
+Scope = dict[Formula, Value]
+
+
+class Expander(Arithmetic):
+    """`constants` gives the parameters, which every scope sees."""
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        super().__init__(len(variables))
+        self.space = tuple(variables[1:])
+        self.constants: Scope = {}
+        self.is_complex = False
+        self._calls: dict[Start, int] = {}
+        # Series whose recurrences are still to be made, from their functions' rules.
+        self._waiting: deque[tuple[int, Function, int]] = deque()
+        self._inside: tuple[Function | None, int] = (None, 0)
+
+    def expand(self, formula: Formula, scope: Scope) -> Value:
+        """The value of a formula with no `Polynomial`. `scope` gives and gains values."""
+        value = self._evaluate(formula, scope)
+        while self._waiting:
+            series, function, generation = self._waiting.popleft()
+            self._inside = (function, generation)
+            self._follow_rule(series, function)
+        self._inside = (None, 0)
+        return value
+
+    def _evaluate(self, formula: Formula, scope: Scope) -> Value:
+        return fold(formula, partial(self._value, scope), scope)
+
+    def _value(self, scope: Mapping[Formula, Value], node: Formula, of: Sequence[Value]) -> Value:
+        match node:
+            case nodes.Number(value):
+                self.is_complex |= bool(value.imag)
+                return number(value)
+            case nodes.Variable(name):
+                if node not in self.constants:
+                    raise FormulaError(f"'{name}' can stand here only if it is a parameter")
+                return self.constants[node]
+            case nodes.Pi():
+                return self._call(ELEMENTARY["arccos"], [number(-UNIT)])
+            case nodes.Negation():
+                return negated(of[0])
+            case nodes.Sum():
+                return self.add(of[0], of[1])
+            case nodes.Difference():
+                return self.add(of[0], negated(of[1]))
+            case nodes.Product():
+                return self.multiply(of[0], of[1])
+            case nodes.Quotient():
+                return self.divide(of[0], of[1], self._cause("a divisor vanishes"))
+            case nodes.Power(nodes.Call(function, (radicand,)), nodes.Number(exponent)) if (
+                function is SQRT and (exponent.integer() or 0) % 2 and radicand in scope
+            ):
+                return self._power(scope[radicand], number(exponent / Gaussian(2)))
+            case nodes.Power():
+                return self._power(of[0], of[1])
+            case nodes.Call(function):
+                return self._call(function, of)
+            case nodes.Partial(_, variable):
+                return self.derivative(of[0], self.space.index(variable))
+        raise TypeError(f"{node} has no series")
+
+    def _cause(self, reason: str) -> str:
+        function = self._inside[0]
+        return f"{_NOT_ANALYTIC}: {f'{function.name} is singular' if function else reason}"
+
+    def _started(self, start: Start, name: str, define: Callable[[int], None]) -> Value:
+        """The series with this value at the point. Unless that is all, `define` gives the rest."""
+        if start not in self._calls:
+            series = self.append(Series("recurrence", self.spread(start.arguments), start=start))
+            self._calls[start] = series
+            self.if_infinite[series] = f"{_NOT_ANALYTIC}: {name} has no finite value"
+            if not self.is_constant(series):
+                define(series)
+        return plain(self._calls[start])
+
+    def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
+        operands = tuple(map(self.stored, arguments))
+
+        def define(series: int) -> None:
+            if function is SQRT:  # f*f = a
+                self.series[series] = replace(
+                    self.series[series], terms=plain(operands[0]), divisor=series
+                )
+                self.if_singular[series] = self._cause("the argument of sqrt vanishes")
+            else:
+                self._await_rule(series, function)
+
+        declared = DeclaredFunction(function.name, function.partials, len(operands))
+        start = Start(function.name if function.builtin else declared, operands)
+        return self._started(start, function.name, define)
+
+    def _await_rule(self, series: int, function: Function) -> None:
+        if function.rule is None:
+            raise _no_rule(function)
+        generation = self._inside[1] + (not function.builtin)
+        if generation > _MOST_COMPANIONS or (generation > 1 and len(self._waiting) > 10_000):
+            raise FormulaError(
+                f"the derivatives of '{function.name}' call for ever more functions",
+                hint="in a rule, call declared functions on the rule's own variable",
+            )
+        self._waiting.append((series, function, generation))
+
+    def _follow_rule(self, series: int, function: Function) -> None:
+        """bottom * D f = top * D a, where the function's derivative is top/bottom."""
+        started = self.series[series]
+        assert function.rule and started.start
+        variable, rule = function.rule
+        (argument,) = started.start.arguments
+        scope: Scope = {variable: plain(argument)}
+        top, bottom = (self._evaluate(part, scope) for part in _fraction(*regroup([rule], 1)))
+        if function is TANH:
+            # 1 - tanh^2 cancels where tanh is near 1.
+            sech2 = Start("sech2", (argument,))
+            slope = Series("recurrence", started.degrees, terms=top, start=sech2)
+            top = plain(self.shared(slope))
+        if self.is_constant(divisor := self.stored(bottom)):
+            self._chain(series, argument, self.divide(top, bottom, self._cause("")))
+        else:
+            self._chain(series, argument, top)
+            self.series[series] = replace(self.series[series], divisor=divisor, bias=0.0)
+            self.if_singular[series] = self._cause("")
+
+    def _chain(self, series: int, argument: int, slope: Value) -> None:
+        """Let the right side of a recurrence be `slope * D argument`."""
+        scale, factor, companion, _ = self.single(slope)
+        if self.is_constant(companion):
+            terms = self.multiply(slope, plain(argument))
+            self.series[series] = replace(self.series[series], terms=terms)
+        else:
+            product = Convolution(scale, factor, argument, companion, bias=0.0)
+            self.series[series] = replace(self.series[series], products=(product,))
+
+    def _power(self, base: Value, exponent: Value) -> Value:
+        exact = as_number(exponent)
+        whole = None if exact is None else exact.integer()
+        if whole is not None:
+            power = self.whole_power(base, abs(whole))
+            cause = self._cause("the base of a negative power vanishes")
+            return power if whole >= 0 else self.divide(plain(ONE), power, cause)
+        if exact == UNIT / Gaussian(2):
+            return self._call(SQRT, [base])
+        operands = (self.stored(base), self.stored(exponent))
+        start = Start("power", operands)
+        if exact is not None and not self.is_constant(operands[0]):
+            start = self._root_power(operands[0], exact) or start
+        return self._started(start, "a power", partial(self._define_power, operands, exponent))
+
+    def _root_power(self, base: int, exponent: Gaussian) -> Start | None:
+        """A small power of a square root is cheaper, and closer, than a general power."""
+        doubled = (exponent + exponent).integer()
+        if doubled is None or abs(doubled) > _HIGHEST_ROOT_POWER:
+            return None
+        whole = self.whole_power(plain(base), abs(doubled) // 2)
+        power = self.multiply(whole, self._call(SQRT, [plain(base)]))
+        if doubled < 0:
+            power = self.divide(plain(ONE), power, self._cause("the base of a power vanishes"))
+        return Start("same", (self.stored(power),))
+
+    def _define_power(self, operands: tuple[int, int], exponent: Value, series: int) -> None:
+        base = operands[0]
+        if not self.is_constant(operands[1]):  # D f = f * D(p*ln(a))
+            logarithm = self.multiply(exponent, self._call(LN, [plain(base)]))
+            self._chain(series, self.stored(logarithm), plain(series))
+            return
+        # a * D f = p * f * D a. For a real number p, one convolution holds both sides.
+        exact, bias = as_number(exponent), 0.0
+        if exact is None or exact.imag:
+            self._chain(series, base, self.multiply(exponent, plain(series)))
+        else:
+            bias = -complex(exact).real
+        self.series[series] = replace(self.series[series], divisor=base, bias=bias)
+        self.if_singular[series] = self._cause("the base of a power vanishes")
+
+
+def _fraction(formula: Formula) -> tuple[Formula, Formula]:
+    match formula:
+        case nodes.Quotient(top, bottom):
+            return top, bottom
+        case nodes.Negation(nodes.Quotient(top, bottom)):
+            return build.negate(top), bottom
+        case nodes.Power(bottom, build.MINUS_ONE):
+            return build.ONE, bottom
+    return formula, build.ONE
+
+
+def _no_rule(function: Function) -> FormulaError:
+    return FormulaError(
+        f"the derivative of the function '{function.name}' is not known, so in a Cauchy problem "
+        "its arguments can hold only parameters",
+        hint=f"declare it with its derivative: FUNCTION {function.name}(z) DER ...",
+    )

@@ -1,0 +1,1 @@
+"""The runtime of Cauchy problems, which is pasted into generated modules."""

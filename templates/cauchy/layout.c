@@ -1,0 +1,313 @@
+/* Where the coefficients of a partial differential equation's series stand, for a given order.
+
+   A series is cut into slices, one for each power k of time, and a slice into rows, along which
+   only the power of the last variable changes. Rows are numbered by the powers of the variables
+   between, in the usual order of terms, and the sum of those powers is a row's height. */
+
+enum { TAYLOR_ONE, TAYLOR_INPUT, TAYLOR_COORDINATE, TAYLOR_INTEGRAL, TAYLOR_RECURRENCE, TAYLOR_SOLVED };
+enum { TAYLOR_ANY = 1 << 24 }; /* the degree of a series that is no polynomial */
+enum { TAYLOR_NOW, TAYLOR_BEFORE, TAYLOR_COMPANION, TAYLOR_POINT };
+
+/* A term is a number times a constant series times a series, perhaps differentiated. A product
+   has in place of that series the sum over j of (j + bias*(n - j))/n * left[j] * right[n - j]. */
+typedef struct { double re, im; int factor, series, axis; } taylor_term;
+typedef struct { double re, im; int factor, left, right; double bias; } taylor_product;
+
+/* With a divisor, terms and products add up to the product of this series and the divisor. */
+typedef struct {
+    int kind, position, origin, rate, divisor;
+    double bias;
+    int first_term, terms, first_product, products;
+    char started, remembered, dense, real;
+} taylor_series;
+
+typedef struct { int first, last, interleaved, system; } taylor_stage;
+typedef struct { int reader, operand, when, deeper; } taylor_read;
+
+typedef struct {
+    int variables, count, reads, unknowns;
+    const taylor_series *series;
+    const int *degrees; /* for each series, a bound in each variable */
+    const taylor_term *terms;
+    const taylor_read *read;
+    const int *unknown;
+} taylor_scheme;
+
+typedef struct { void *first; int length; } taylor_row;
+typedef struct { const void *from; double weight; } taylor_feed;
+typedef struct { int row, time, height; } taylor_pair;
+
+typedef struct {
+    void *first;
+    taylor_row *rows;
+    taylor_feed *feeds; /* for each coefficient, the source of each linear term */
+    int depth, row_count, size;
+} taylor_slice;
+
+typedef struct {
+    const taylor_scheme *scheme;
+    int order, row_count, data_depth;
+    size_t number_size, results;
+    taylor_slice *slices; /* slice k of series s is at k*count + s */
+    int *powers, *heights;
+    /* For row r of slice k, from pair_starts[k*row_count + r] on, the rows that divide it. Time
+       rises along that list, and read backwards it gives the cofactors. */
+    size_t *pair_starts;
+    taylor_pair *pairs;
+    void *zero, **data, **result; /* the last two: coefficients in the caller's order */
+    void *memory[12];
+    int allocations, failed;
+} taylor_plan;
+
+#define TAYLOR_SETUP static __attribute__((cold, unused))
+
+/* The place of a term in the usual order: by rising degree, then by falling powers. */
+TAYLOR_SETUP size_t taylor_rank(int variables, const int *powers) {
+    size_t rank = 0;
+    for (int i = variables - 1, degree = 0; i >= 0; i--)
+        rank += taylor_terms(variables - i, (degree += powers[i]) - 1);
+    return rank;
+}
+
+TAYLOR_SETUP void taylor_next_term(int variables, int *powers) {
+    if (!variables) return;
+    int last = powers[variables - 1], i = variables - 2;
+    powers[variables - 1] = 0;
+    while (i >= 0 && !powers[i]) i--;
+    if (i >= 0) powers[i]--;
+    powers[i + 1] = last + 1;
+}
+
+TAYLOR_SETUP void *taylor_allocate(taylor_plan *plan, size_t count, size_t size) {
+    void *memory = plan->failed || count > INT32_MAX ? NULL : calloc(count + 64 / size + 1, size);
+    plan->failed |= !memory;
+    return memory ? v_aligned(plan->memory[plan->allocations++] = memory) : NULL;
+}
+
+TAYLOR_SETUP void taylor_release(taylor_plan *plan) {
+    while (plan->allocations) free(plan->memory[--plan->allocations]);
+}
+
+FPC_INLINE taylor_slice *taylor_slice_of(const taylor_plan *plan, int series, int k) {
+    return plan->slices + (size_t)k * (size_t)plan->scheme->count + series;
+}
+
+FPC_INLINE const int *taylor_degrees(const taylor_plan *plan, int series) {
+    return plan->scheme->degrees + series * plan->scheme->variables;
+}
+
+TAYLOR_SETUP int taylor_deepen(taylor_plan *plan, int series, int k, int depth) {
+    taylor_slice *slice = taylor_slice_of(plan, series, k);
+    return slice->depth < depth ? (slice->depth = depth, 1) : 0;
+}
+
+/* Pass on what slice k of a reader needs. Tells whether that was news. */
+TAYLOR_SETUP int taylor_pass_need(taylor_plan *plan, taylor_read read, int k) {
+    int depth = taylor_slice_of(plan, read.reader, k)->depth;
+    if (depth < 0 || k > taylor_degrees(plan, read.reader)[0]) return 0;
+    if (read.when == TAYLOR_POINT) return taylor_deepen(plan, read.operand, 0, 0);
+    if (read.when == TAYLOR_BEFORE || (read.when == TAYLOR_COMPANION && k)) k--;
+    return k >= 0 && taylor_deepen(plan, read.operand, k, depth + read.deeper);
+}
+
+/* To what degree in space each slice is needed, working back from the results. */
+TAYLOR_SETUP int taylor_find_depths(taylor_plan *plan, const taylor_scheme *scheme, int order) {
+    *plan = (taylor_plan){.scheme = scheme, .order = order, .data_depth = order};
+    size_t slices = ((size_t)order + 1) * (size_t)scheme->count;
+    if (!(plan->slices = taylor_allocate(plan, slices, sizeof(taylor_slice)))) return 0;
+    for (size_t i = 0; i < slices; i++) plan->slices[i].depth = -1;
+    for (int k = order; k >= 0; k--) {
+        for (int i = 0; i < scheme->unknowns; i++) taylor_deepen(plan, scheme->unknown[i], k, order - k);
+        for (int news = 1; news;) {
+            news = 0;
+            for (int i = 0; i < scheme->reads; i++) news |= taylor_pass_need(plan, scheme->read[i], k);
+        }
+    }
+    for (int s = 0; s < scheme->count; s++)
+        if (scheme->series[s].kind == TAYLOR_INTEGRAL && scheme->series[s].dense
+            && plan->slices[s].depth > plan->data_depth)
+            plan->data_depth = plan->slices[s].depth;
+    return 1;
+}
+
+TAYLOR_SETUP void taylor_list_rows(taylor_plan *plan) {
+    const int between = plan->scheme->variables - 2;
+    int deepest = plan->order;
+    for (int s = 0; s < plan->scheme->count; s++)
+        if (plan->slices[s].depth > deepest) deepest = plan->slices[s].depth;
+    double rough_count = 1; /* the exact one could overflow */
+    for (int i = 1; i <= between + 2; i++) rough_count *= (deepest + i) / (double)i;
+    plan->failed |= rough_count > 1e15;
+    size_t count = taylor_terms(between, deepest);
+    plan->heights = taylor_allocate(plan, count * (size_t)(between + 1), sizeof(int));
+    if (plan->failed) return;
+    plan->row_count = (int)count;
+    plan->powers = plan->heights + count;
+    for (size_t r = 1; r < count; r++) {
+        int *powers = plan->powers + r * (size_t)between;
+        memcpy(powers, powers - between, sizeof(int) * (size_t)between);
+        taylor_next_term(between, powers);
+        for (int i = 0; i < between; i++) plan->heights[r] += powers[i];
+    }
+}
+
+TAYLOR_SETUP int taylor_row_length(const taylor_plan *plan, int series, int k, int row) {
+    const int between = plan->scheme->variables - 2, *degrees = taylor_degrees(plan, series);
+    for (int i = 0; i < between; i++)
+        if (plan->powers[row * between + i] > degrees[1 + i]) return 0;
+    int last = taylor_slice_of(plan, series, k)->depth - plan->heights[row];
+    return 1 + (last < degrees[1 + between] ? last : degrees[1 + between]);
+}
+
+FPC_INLINE int taylor_feed_count(const taylor_series *series) {
+    return series->kind == TAYLOR_COORDINATE || series->kind == TAYLOR_INTEGRAL ? 1 : series->terms;
+}
+
+/* Pack the rows. The slices of a series that is not remembered take turns in one place. */
+TAYLOR_SETUP void taylor_place_rows(taylor_plan *plan) {
+    const taylor_scheme *scheme = plan->scheme;
+    const size_t per_series = ((size_t)plan->order + 1) * (size_t)plan->row_count;
+    taylor_row *rows = taylor_allocate(plan, per_series * (size_t)scheme->count, sizeof *rows);
+    size_t numbers = 1, feed_count = 0;
+    for (int s = 0; s < scheme->count && !plan->failed; s++)
+        for (int k = 0; k <= plan->order; k++, rows += plan->row_count) {
+            taylor_slice *slice = taylor_slice_of(plan, s, k);
+            slice->rows = rows;
+            if (k <= taylor_degrees(plan, s)[0])
+                slice->row_count = (int)taylor_terms(scheme->variables - 2, slice->depth);
+            for (int r = 0; r < slice->row_count; r++)
+                slice->size += rows[r].length = taylor_row_length(plan, s, k, r);
+            if (!k || scheme->series[s].remembered) numbers += (size_t)slice->size;
+            feed_count += (size_t)slice->size * (size_t)taylor_feed_count(scheme->series + s);
+        }
+    char *next = plan->zero = taylor_allocate(plan, numbers, plan->number_size);
+    taylor_feed *feeds = taylor_allocate(plan, feed_count, sizeof *feeds);
+    for (int s = 0; s < scheme->count && !plan->failed; s++)
+        for (int k = 0; k <= plan->order; k++) {
+            taylor_slice *slice = taylor_slice_of(plan, s, k);
+            const int own = !k || scheme->series[s].remembered;
+            char *first = slice->first = own ? next + plan->number_size : plan->slices[s].first;
+            for (int r = 0; r < slice->row_count; r++) {
+                slice->rows[r].first = first;
+                first += (size_t)slice->rows[r].length * plan->number_size;
+            }
+            if (own) next += (size_t)slice->size * plan->number_size;
+            slice->feeds = feeds;
+            feeds += (size_t)slice->size * (size_t)taylor_feed_count(scheme->series + s);
+        }
+}
+
+FPC_INLINE void *taylor_coefficient(const taylor_plan *plan, int series, int k, int row, int column) {
+    const taylor_row *found = taylor_slice_of(plan, series, k)->rows + row;
+    return column < found->length ? (char *)found->first + (size_t)column * plan->number_size : plan->zero;
+}
+
+/* The sources of one linear term of a series, along one row. */
+TAYLOR_SETUP void taylor_feed_row(const taylor_plan *plan, int s, int k, int row, int term, taylor_feed *feeds) {
+    const taylor_series *series = plan->scheme->series + s;
+    const int between = plan->scheme->variables - 2, *powers = plan->powers + row * between;
+    const int length = taylor_slice_of(plan, s, k)->rows[row].length;
+    int source = series->origin, shift = 0;
+    double weight = 1;
+    if (series->kind == TAYLOR_INTEGRAL && k) source = series->rate, weight /= k--;
+    const taylor_term *linear = plan->scheme->terms + series->first_term + term;
+    if (series->kind == TAYLOR_RECURRENCE) {
+        source = linear->series;
+        weight = linear->im ? 1 : linear->re;
+        shift = linear->axis == between;
+        if (linear->axis >= 0 && !shift) {
+            int raised[between];
+            memcpy(raised, powers, sizeof raised);
+            weight *= ++raised[linear->axis];
+            row = (int)taylor_rank(between, raised);
+        }
+    }
+    for (int c = 0; c < length; c++, feeds += taylor_feed_count(series)) {
+        *feeds = (taylor_feed){taylor_coefficient(plan, source, k, row, c + shift), weight * (shift * c + 1)};
+        if (series->kind == TAYLOR_COORDINATE && row + c) feeds->from = plan->slices[linear->series].first;
+    }
+}
+
+TAYLOR_SETUP void taylor_list_feeds(const taylor_plan *plan) {
+    for (int s = 0; s < plan->scheme->count; s++)
+        for (int k = 0; k <= plan->order; k++) {
+            const taylor_slice *slice = taylor_slice_of(plan, s, k);
+            const int count = taylor_feed_count(plan->scheme->series + s);
+            taylor_feed *feeds = slice->feeds;
+            for (int r = 0; r < slice->row_count; feeds += slice->rows[r++].length * count)
+                for (int term = 0; term < count; term++) taylor_feed_row(plan, s, k, r, term, feeds + term);
+        }
+}
+
+/* The most rows that a convolution computes in slice k. */
+TAYLOR_SETUP int taylor_rows_convolved(const taylor_plan *plan, int k) {
+    int most = 0;
+    for (int s = 0; s < plan->scheme->count; s++) {
+        const taylor_series *series = plan->scheme->series + s;
+        const int count = taylor_slice_of(plan, s, k)->row_count;
+        if ((series->products || series->divisor >= 0) && count > most) most = count;
+    }
+    return most;
+}
+
+TAYLOR_SETUP void taylor_list_pairs(taylor_plan *plan) {
+    const int between = plan->scheme->variables - 2;
+    const size_t lists = ((size_t)plan->order + 1) * (size_t)plan->row_count;
+    size_t *start = plan->pair_starts = taylor_allocate(plan, lists + 1, sizeof *start);
+    for (int k = 0; k <= plan->order && start; k++)
+        for (int r = 0, used = taylor_rows_convolved(plan, k); r < plan->row_count; r++, start++) {
+            size_t count = r < used ? (size_t)k + 1 : 0;
+            for (int i = 0; i < between; i++) count *= (size_t)plan->powers[r * between + i] + 1;
+            start[1] = start[0] + count;
+        }
+    taylor_pair *pair = plan->pairs = taylor_allocate(plan, start ? *start : 0, sizeof *pair);
+    for (size_t list = 0; list < lists && pair; list++) {
+        const int r = (int)(list % (size_t)plan->row_count), *powers = plan->powers + r * between;
+        const size_t in_slice = plan->pair_starts[r + 1] - plan->pair_starts[r];
+        for (size_t i = 0; i < plan->pair_starts[list + 1] - plan->pair_starts[list]; i++, pair++) {
+            if (i >= in_slice) {
+                *pair = (taylor_pair){(pair - in_slice)->row + plan->row_count, (pair - in_slice)->time + 1,
+                                      (pair - in_slice)->height};
+                continue;
+            }
+            int digits[between + 1];
+            for (int j = 0, rest = (int)i; j < between; rest /= powers[j++] + 1) digits[j] = rest % (powers[j] + 1);
+            const int row = (int)taylor_rank(between, digits);
+            *pair = (taylor_pair){row, 0, plan->heights[row]};
+        }
+    }
+}
+
+/* The coefficients of `series` in the usual order of terms, in time and space or in space alone. */
+TAYLOR_SETUP void **taylor_list_terms(const taylor_plan *plan, int series, int in_time, size_t count, void **list) {
+    const int variables = plan->scheme->variables;
+    int powers[variables];
+    memset(powers, 0, sizeof powers);
+    for (; count--; taylor_next_term(variables - !in_time, powers + !in_time)) {
+        const int row = (int)taylor_rank(variables - 2, powers + 1);
+        *list++ = taylor_coefficient(plan, series, powers[0], row, powers[variables - 1]);
+    }
+    return list;
+}
+
+/* Gives 0 if memory ran out. Either way the plan must be released. */
+TAYLOR_SETUP int taylor_lay_out(taylor_plan *plan, const taylor_scheme *scheme, int order, size_t number_size) {
+    if (!taylor_find_depths(plan, scheme, order)) return 0;
+    plan->number_size = number_size;
+    taylor_list_rows(plan);
+    taylor_place_rows(plan);
+    taylor_list_pairs(plan);
+    size_t terms = taylor_terms(scheme->variables, order), data = 0;
+    for (int s = 0; s < scheme->count; s++)
+        if (scheme->series[s].kind == TAYLOR_INPUT) data += (size_t)plan->slices[s].size;
+    plan->results = terms * (size_t)scheme->unknowns;
+    void **list = plan->result = taylor_allocate(plan, plan->results + data, sizeof *list);
+    if (plan->failed) return 0;
+    taylor_list_feeds(plan);
+    for (int i = 0; i < scheme->unknowns; i++) list = taylor_list_terms(plan, scheme->unknown[i], 1, terms, list);
+    plan->data = list;
+    for (int s = 0; s < scheme->count; s++)
+        if (scheme->series[s].kind == TAYLOR_INPUT)
+            list = taylor_list_terms(plan, s, 0, (size_t)plan->slices[s].size, list);
+    return 1;
+}

@@ -1,0 +1,69 @@
+/* The numbers of this arithmetic, for a vector of points. cy_size is within 1.5 of the modulus. */
+
+#if CY_COMPLEX
+#define CY_OF(function) vc_##function
+typedef vcomplex cy_number;
+enum { CY_PARTS = 2 };
+
+FPC_INLINE cy_number cy_all(double re, double im) { return vc_all(re, im); }
+FPC_INLINE cy_number cy_add(cy_number a, cy_number b) { return vc_add(a, b); }
+FPC_INLINE cy_number cy_subtract(cy_number a, cy_number b) { return vc_subtract(a, b); }
+FPC_INLINE cy_number cy_multiply(cy_number a, cy_number b) { return vc_multiply(a, b); }
+FPC_INLINE cy_number cy_divide(cy_number a, cy_number b) { return vc_divide(a, b); }
+FPC_INLINE cy_number cy_scale(cy_number a, vreal x) { return vc_scale(a, x); }
+FPC_INLINE vreal cy_real_part(cy_number a) { return a.re; }
+FPC_INLINE vreal cy_size(cy_number a) { return vr_abs(a.re) + vr_abs(a.im); }
+FPC_INLINE cy_number cy_real(vreal x) { return vc_real(x); }
+
+FPC_INLINE cy_number cy_add_scaled(cy_number sum, cy_number a, vreal x) {
+    return vc_of(vr_fma(a.re, x, sum.re), vr_fma(a.im, x, sum.im));
+}
+
+FPC_INLINE cy_number cy_add_product(cy_number sum, cy_number a, cy_number b) {
+    return cy_add_scaled(cy_add_scaled(sum, b, a.re), vc_times_i(b), a.im);
+}
+
+FPC_INLINE cy_number cy_select(vmask mask, cy_number yes, cy_number no) {
+    return vc_of(vr_select(mask, yes.re, no.re), vr_select(mask, yes.im, no.im));
+}
+
+FPC_INLINE void cy_store_lane(double *p, cy_number a, int lane) {
+    p[0] = a.re[lane];
+    p[1] = a.im[lane];
+}
+#else
+#define CY_OF(function) vr_##function
+typedef vreal cy_number;
+enum { CY_PARTS = 1 };
+
+FPC_INLINE cy_number cy_all(double re, double im) { return (void)im, vr_all(re); }
+FPC_INLINE cy_number cy_add(cy_number a, cy_number b) { return a + b; }
+FPC_INLINE cy_number cy_subtract(cy_number a, cy_number b) { return a - b; }
+FPC_INLINE cy_number cy_multiply(cy_number a, cy_number b) { return a * b; }
+FPC_INLINE cy_number cy_divide(cy_number a, cy_number b) { return a / b; }
+FPC_INLINE cy_number cy_scale(cy_number a, vreal x) { return a * x; }
+FPC_INLINE vreal cy_real_part(cy_number a) { return a; }
+FPC_INLINE vreal cy_size(cy_number a) { return vr_abs(a); }
+FPC_INLINE cy_number cy_real(vreal x) { return x; }
+FPC_INLINE cy_number cy_add_scaled(cy_number sum, cy_number a, vreal x) { return vr_fma(a, x, sum); }
+FPC_INLINE cy_number cy_add_product(cy_number sum, cy_number a, cy_number b) { return vr_fma(a, b, sum); }
+FPC_INLINE cy_number cy_select(vmask mask, cy_number yes, cy_number no) { return vr_select(mask, yes, no); }
+FPC_INLINE void cy_store_lane(double *p, cy_number a, int lane) { *p = a[lane]; }
+#endif
+
+FPC_INLINE cy_number cy_zero(void) { return cy_all(0, 0); }
+FPC_INLINE cy_number cy_times(cy_number a, double x) { return cy_scale(a, vr_all(x)); }
+FPC_INLINE cy_number cy_inverse(cy_number a) { return cy_divide(cy_all(1, 0), a); }
+
+/* Inputs that are declared real are one double each, in either arithmetic. */
+FPC_INLINE cy_number cy_input(const taylor_input *in, int real, size_t row, size_t first, size_t count) {
+    const double *p = in->values + (ptrdiff_t)row * in->row_stride + (ptrdiff_t)first * in->stride;
+    return real ? cy_real(vr_load(p, in->stride, count)) : CY_OF(load)(p, in->stride, count);
+}
+
+/* 1/cosh^2, by way of an exponential that cannot overflow. */
+FPC_INLINE cy_number cy_sech2(cy_number a) {
+    vreal away = vr_select(VM(cy_real_part(a) > 0.0), vr_all(-2), vr_all(2));
+    cy_number small = CY_OF(exp)(cy_scale(a, away)), sum = cy_add(cy_all(1, 0), small);
+    return cy_divide(cy_times(small, 4), cy_multiply(sum, sum));
+}
