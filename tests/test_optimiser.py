@@ -9,6 +9,7 @@ from flint import fmpq, fmpq_mpoly_ctx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fpc
 from fpc.algebra.formula import (
     Call,
     Difference,
@@ -91,6 +92,7 @@ rationals = st.one_of(
     st.integers(-6, 6).map(fmpq),
     st.builds(fmpq, st.integers(-9, 9), st.integers(1, 6)),
     st.sampled_from([fmpq(10**30), fmpq(-2 * 10**30), fmpq(1, 10**30), fmpq(2**127 - 1)]),
+    st.sampled_from([fmpq(2**512), fmpq(-(10**400)), fmpq(3, 10**400), fmpq(1, 2**512)]),
 )
 coefficients = (st.builds(Gaussian, rationals) | st.builds(Gaussian, rationals, rationals)).filter(
     bool
@@ -177,7 +179,21 @@ def test_factorials_are_not_cleared():
     series = polynomial({(k,): fmpq(1, math.factorial(k)) for k in range(300)}, [X])
     (result,) = regroup([series], 2)
     assert in_floats(result, x=30.0) == pytest.approx(math.exp(30), rel=1e-14)
+    assert in_floats(result, x=150.0) == pytest.approx(math.exp(150), rel=1e-14)
     assert in_floats(result, x=0.0) == 1
+
+
+@pytest.mark.parametrize(
+    ("formula", "x", "expected"),
+    [
+        ("10^400*(x^3 + 3*x^2) + 1", 1e-150, 3e100),
+        ("(x^3 + 3*x^2)/10^400 + 1", 1e150, 1e50),
+        ("SUM(k, 0, 400, x^k/PRODUCT(j, 1, k, j))/(1 + x)", 200.0, math.exp(200) / 201),
+    ],
+)
+def test_coefficients_beyond_floating_point(formula, x, expected):
+    kernel = fpc.loads(f"OUTPUT R(y := SIMPL({formula}));", "numpy").evaluate
+    assert kernel(x) == pytest.approx(expected, rel=1e-13)
 
 
 @pytest.mark.parametrize("level", [0, 2])

@@ -13,6 +13,7 @@ from flint import fmpq
 from fpc.algebra import build
 from fpc.algebra.formula import Formula, Number, Polynomial, Quotient, Term, fold
 from fpc.algebra.numbers import Gaussian
+from fpc.ir.optimiser.terms import magnitude
 
 HARMLESS_BITS = 64
 
@@ -35,13 +36,10 @@ def _rescaled(node: Formula, operands: Sequence[Formula]) -> Formula:
 
 
 def _magnitude(side: Formula) -> int:
-    """About the binary logarithm of the largest coefficient; 0 if there are none to scale."""
+    """That of the largest coefficient, or 0 if there are none to scale."""
     if isinstance(side, Polynomial):
-        coefficients = [term.coefficient for term in side.terms]
-    else:
-        coefficients = [side.value] if isinstance(side, Number) else []
-    parts = (part for number in coefficients for part in (number.real, number.imag))
-    return max((int(part.p.bit_length() - part.q.bit_length()) for part in parts), default=0)
+        return max((magnitude(term.coefficient) for term in side.terms), default=0)
+    return magnitude(side.value) if isinstance(side, Number) else 0
 
 
 def _times(side: Formula, factor: Gaussian) -> Formula:

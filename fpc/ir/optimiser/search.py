@@ -16,6 +16,7 @@ from fpc.ir.optimiser.pairs import share_pairs
 from fpc.ir.optimiser.terms import System
 from fpc.ir.optimiser.translation import SystemCircuit
 from fpc.ir.optimiser.walk import Walk
+from fpc.progress import progress
 
 
 class Budget(NamedTuple):
@@ -37,7 +38,7 @@ SWEEPS_BETWEEN_PAIRINGS = 10
 
 def smallest_circuit(polynomials: Sequence[Polynomial], level: int) -> SystemCircuit:
     """Level 3 tries all that level 2 does, so it never does worse."""
-    with _no_cycle_collection():
+    with progress("regrouping polynomials"), _no_cycle_collection():
         circuit = min(_candidates(System(polynomials), level), key=lambda found: found.size)
         if level >= 3:
             _shrink(circuit, LONG_WALK)

@@ -14,7 +14,12 @@ from fpc.algebra.numbers import Gaussian
 # Integers up to this are exact in floating point, and too small to make a value overflow.
 SMALL = 2**32
 
-# Pairs of an atom's number and an exponent, by rising number.
+# A coefficient beyond these is a power of one of them times the rest. That power is factored out
+# like a variable's, so no partial sum has to hold a constant that floating point cannot.
+SCALE_BITS = 512
+HUGE, TINY = Gaussian(2**SCALE_BITS), Gaussian(fmpq(1, 2**SCALE_BITS))
+
+# Pairs of an atom's number and an exponent, in one fixed order.
 Monomial = tuple[tuple[int, int], ...]
 
 
@@ -51,6 +56,11 @@ class System:
         return [self._term(number, monomial) for monomial, number in coefficients.items() if number]
 
     def _term(self, coefficient: Gaussian, monomial: Monomial) -> tuple[int, Monomial]:
+        bits = magnitude(coefficient)
+        if steps := abs(bits) // SCALE_BITS:
+            scale = HUGE if bits > 0 else TINY
+            coefficient /= Gaussian(scale.real**steps)
+            monomial = (*monomial, (self._atom(scale), steps))
         real, imag = coefficient.real, coefficient.imag
         integer = math.gcd(int(real.p), int(imag.p))
         if integer > SMALL:
@@ -60,8 +70,16 @@ class System:
         if not imag and real == integer:
             return integer, monomial
         rest = Gaussian(real / integer, imag / integer)
-        atom = self.numbers.setdefault(rest, len(self.bases) + len(self.numbers))
-        return integer, (*monomial, (atom, 1))
+        return integer, (*monomial, (self._atom(rest), 1))
+
+    def _atom(self, number: Gaussian) -> int:
+        return self.numbers.setdefault(number, len(self.bases) + len(self.numbers))
+
+
+def magnitude(number: Gaussian) -> int:
+    """About the binary logarithm of the absolute value."""
+    larger = max(abs(number.real), abs(number.imag)) if number.imag else number.real
+    return int(larger.p.bit_length() - larger.q.bit_length())
 
 
 def common_factor(first: Gaussian, second: Gaussian) -> Gaussian | None:

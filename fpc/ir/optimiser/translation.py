@@ -10,7 +10,7 @@ from fpc.algebra.formula import Formula, Number, Polynomial
 from fpc.algebra.numbers import Gaussian
 from fpc.ir.optimiser.circuit import Circuit
 from fpc.ir.optimiser.horner import Part, Scheme
-from fpc.ir.optimiser.terms import System
+from fpc.ir.optimiser.terms import HUGE, TINY, System
 
 
 class SystemCircuit(Circuit):
@@ -18,8 +18,10 @@ class SystemCircuit(Circuit):
 
     def __init__(self, system: System, scheme: Scheme) -> None:
         super().__init__(repr((*system.numbers, *system.polynomials.values())))
+        # For each node written so far: a formula, and the sign that makes it the node's value.
+        self._written: dict[int, tuple[Formula, int]] = {}
         self._bases = {self.variable(): base for base in system.bases}
-        self._atoms = [*self._bases, *map(self.number, system.numbers)]
+        self._atoms = [*self._bases, *map(self._constant, system.numbers)]
         self._monomials = scheme.monomials
         self._sums = [1]
         for left, right in scheme.sums:
@@ -31,8 +33,14 @@ class SystemCircuit(Circuit):
         }
         self.hold(self._roots.values())
         self.collect()
-        # For each node written so far: a formula, and the sign that makes it the node's value.
-        self._written: dict[int, tuple[Formula, int]] = {}
+
+    def _constant(self, number: Gaussian) -> int:
+        if number not in (HUGE, TINY):
+            return self.number(number)
+        # As a variable, a scale is not merged into the coefficients again.
+        node = self.variable()
+        self._written[node] = Number(number), 1
+        return node
 
     def _product(self, part: Part) -> int:
         integer, monomial, inner = part
