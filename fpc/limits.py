@@ -10,6 +10,10 @@ from typing import NamedTuple
 from fpc.errors import FormulaError, Span
 
 
+class PastLimit(FormulaError):
+    pass
+
+
 class Limits(NamedTuple):
     """Each field is raised by the flag `--max-<field>`."""
 
@@ -18,7 +22,7 @@ class Limits(NamedTuple):
     terms: int = 5_000_000
     degree: int = 10_000
     passes: int = 1_000_000
-    rewrites: int = 10_000
+    rewrites: int = 5_000
 
 
 MEANINGS = {
@@ -47,10 +51,10 @@ def limited_to(chosen: Limits) -> Iterator[None]:
         _in_force.reset(token)
 
 
-def past_limit(field: str, span: Span | None = None) -> FormulaError:
+def past_limit(field: str, span: Span | None = None) -> PastLimit:
     most = getattr(limits(), field)
     cause = f"past the limit of {most:,} {MEANINGS[field]}"
-    return FormulaError(cause, span, hint=f"--max-{field} raises this limit")
+    return PastLimit(cause, span, hint=f"--max-{field} raises this limit")
 
 
 def check_limit(field: str, size: float) -> None:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from fpc.algebra import build
-from fpc.algebra.elementary import CIRCULAR, HYPERBOLIC, PI, I, applied, opaque, root
+from fpc.algebra.elementary import CIRCULAR, HYPERBOLIC, PI, I, addend, applied, opaque, root
 from fpc.algebra.formula import Call, Formula, Variable
 from fpc.algebra.functions import COS, COSH, EXP, SIN, SINH
 from fpc.algebra.normal import UNITY, Normal, horner, normal_of, total
@@ -56,10 +56,14 @@ def with_common_angles(
         a * I if m.function in CIRCULAR else a for m, a in zip(members, arguments, strict=True)
     ]
     ranked = sorted(range(len(members)), key=lambda k: _plainness(exponents[k]))
-    values = [_QUARTER_TURN, *(exponents[k] for k in ranked)]
+    # Angles without their fractions of a turn come first, to make the plainest basis.
+    shifts = ((e, addend(e, build.PI, build.IMAGINARY_UNIT)) for e in exponents)
+    leading = [_QUARTER_TURN, *(e - (I * PI).scaled(shift) for e, shift in shifts if shift)]
+    values = [*leading, *(exponents[k] for k in ranked)]
     results = list(normals)
     for basis, multiples in lattices(values):
-        family = {members[ranked[k - 1]]: row for k, row in multiples.items() if k}
+        first = len(leading)
+        family = {members[ranked[k - first]]: row for k, row in multiples.items() if k >= first}
         rewriting = _Rewriting(family, basis, multiples[0][0] if 0 in multiples else None)
         results = [rewriting.of(normal, always) for normal in results]
     return results
@@ -120,13 +124,13 @@ class _Rewriting:
             return self._if_constant(top, bottom) or normal
         quotient = top / bottom
         result = self._back(quotient)
-        if always or result.size <= normal.size:
+        if always or _length(result) < _length(normal):
             return result
         if self.only_exponentials and not self.axes[0].turn:
             return result
         return result if self._cancelled(bottom * top.denominator, quotient) else normal
 
-    def _is_settled(self, normal: Normal, present: list[Formula]) -> bool:
+    def _is_settled(self, normal: Normal, present: Sequence[Formula]) -> bool:
         """Whether the generators hide nothing that Pythagoras' identity does not find."""
         if len(present) == 1 and (len(self.axes) > 1 or not self.axes[0].turn):
             return len(self.family) == 1
@@ -164,6 +168,10 @@ class _Rewriting:
             ]
         units = {a.unit: applied(EXP, a.exponent) for a in self.axes if a.stays_exponential}
         return (sides[0] / sides[1]).at(units)
+
+
+def _length(normal: Normal) -> tuple[int, int]:
+    return normal.size, len(normal.used())
 
 
 def _span(polynomial: Normal, generator: Formula) -> int:
@@ -204,7 +212,7 @@ def _roots_of_unity(turn: int) -> Callable[[int], Normal]:
 
 
 def _evaluated(polynomial: fmpz_poly | fmpq_poly, point: Normal) -> Normal:
-    coefficients = {k: Normal.of(fmpq(c)) for k, c in enumerate(polynomial.coeffs()) if c}
+    coefficients = {k: Normal.of(c) for k, c in enumerate(fmpq_poly(polynomial).coeffs()) if c}
     if not coefficients:
         return Normal.of(0)
     return horner(coefficients, point) / point.denominator ** max(coefficients)

@@ -34,7 +34,9 @@ def number(value: int | fmpq) -> Number:
     return Number(Gaussian(value))
 
 
-ZERO, ONE, MINUS_ONE, TWO, HALF = map(number, (0, 1, -1, 2, fmpq(1, 2)))
+ZERO: Formula = number(0)
+ONE: Formula = number(1)
+MINUS_ONE, TWO, HALF = number(-1), number(2), number(fmpq(1, 2))
 IMAGINARY_UNIT = Number(Gaussian(0, 1))
 PI = Pi()
 

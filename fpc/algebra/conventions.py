@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import NamedTuple
 
 from flint import acb, arb, ctx, fmpq
 
@@ -15,14 +14,17 @@ from fpc.limits import check_limit
 
 # The largest numerator and denominator that the 1968 system counted as simple.
 SIMPLE = 2**12
-_ARB_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
+ARB_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
 _GUARD_BITS = 64
 
 
-class Accuracy(NamedTuple):
-    absolute: fmpq
-    relative: fmpq
-    warn: Callable[[str], None]
+class Accuracy:
+    def __init__(self, absolute: fmpq, relative: fmpq, warn: Callable[[str], None]) -> None:
+        self.absolute = absolute
+        self.relative = relative
+        self.warn = warn
+        # Until a number has been rounded, all are exact and none needs snapping.
+        self.has_rounded = False
 
     def infinity(self) -> Gaussian:
         """What stands for 1/0."""
@@ -32,7 +34,7 @@ class Accuracy(NamedTuple):
         return Gaussian(1 / self.absolute)
 
     def function(self, name: str, argument: Gaussian) -> Gaussian:
-        method = _ARB_NAMES.get(name, name)
+        method = ARB_NAMES.get(name, name)
         return self._evaluate(name, lambda z: getattr(z, method)(), argument)
 
     def power(self, base: Gaussian, exponent: Gaussian) -> Gaussian:
@@ -45,25 +47,30 @@ class Accuracy(NamedTuple):
             value = function(*(acb(arb(z.real), arb(z.imag)) for z in arguments))
         if not value.is_finite():
             raise FormulaError(f"{name} has no finite value here")
-        return Gaussian(self._snap(value.real), self._snap(value.imag))
+        return Gaussian(self._middle(value.real), self._middle(value.imag))
 
-    def _snap(self, ball: arb) -> fmpq:
-        """A simple rational within the accuracies, or else the value to 12 or more digits."""
+    def _middle(self, ball: arb) -> fmpq:
         if ball.contains(0) or abs(ball) <= self.absolute:
             return fmpq(0)
         mantissa, exponent = ball.mid().man_exp()
         check_limit("digits", abs(int(exponent) + mantissa.bit_length()) * DIGITS_PER_BIT)
-        value = fmpq(2) ** int(exponent) * mantissa
-        for candidate in _convergents(value):
+        return self.snapped(fmpq(2) ** int(exponent) * mantissa)
+
+    def snapped(self, value: fmpq) -> fmpq:
+        """A simple rational within the accuracies, or else the value to 12 or more digits."""
+        if abs(value) <= self.absolute:
+            return fmpq(0)
+        for candidate in convergents(value):
             if abs(candidate - value) <= self.relative * abs(value):
                 return candidate
+        self.has_rounded = True
         digits = max(12, int(self.relative.height_bits() * DIGITS_PER_BIT) + 2)
-        magnitude = int((mantissa.bit_length() + int(exponent)) * DIGITS_PER_BIT)
+        magnitude = int((value.p.bit_length() - value.q.bit_length() + 1) * DIGITS_PER_BIT)
         scale = fmpq(10) ** (digits - magnitude)
         return (value * scale + fmpq(1, 2)).floor() / scale
 
 
-def _convergents(value: fmpq) -> Iterator[fmpq]:
+def convergents(value: fmpq) -> Iterator[fmpq]:
     """The continued fraction's approximations, for as long as they are simple."""
     p, q, previous_p, previous_q = 1, 0, 0, 1
     while True:

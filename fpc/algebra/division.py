@@ -31,7 +31,10 @@ class _Graded:
 
     def normal(self, real: Poly, imaginary: Poly) -> Normal:
         poly = real + imaginary * gaussian.unit_of(real)
-        return Normal(self.generators, poly).over(self.own)
+        positions = {k: self.own.index(g) for k, g in enumerate(self.generators) if g in self.own}
+        return Normal(
+            self.own, polynomials.moved(poly, positions, polynomials.context(len(self.own)))
+        )
 
     def leading_coefficient(self, normal: Normal) -> Normal:
         real, imaginary = self.parts(normal)

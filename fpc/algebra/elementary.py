@@ -118,7 +118,7 @@ def _inverse(function: Function, argument: Normal) -> Normal:
     if all(isinstance(generator, Power) for generator in argument.used()) and argument.size < 4:
         forward = next(f for f, inverse in _INVERSES.items() if inverse is function)
         for twelfths in range(13) if function is ARCCOS else range(-6, 7):
-            if twelfths % 2 and twelfths % 3 or (forward is TAN and abs(twelfths) == 6):
+            if (twelfths % 2 and twelfths % 3) or (forward is TAN and abs(twelfths) == 6):
                 continue
             if argument == _at_twelfths(forward, twelfths):
                 return PI.scaled(fmpq(twelfths, 12))
@@ -138,7 +138,7 @@ def _at_twelfths(function: Function, twelfths: int) -> Normal:
     return doubled[min(step % 12, 12 - step % 12)].scaled(_HALF if step < 12 else -_HALF)
 
 
-def _addend(normal: Normal, *factors: Formula) -> fmpq:
+def addend(normal: Normal, *factors: Formula) -> fmpq:
     """The rational coefficient of a product of generators, in the polynomial part."""
     if not all(factor in normal.generators for factor in factors):
         return fmpq(0)
@@ -151,16 +151,16 @@ def _split(exponent: Normal) -> tuple[list[tuple[Normal, Normal]], Normal]:
     addends = []
     for generator in exponent.used():
         if isinstance(generator, Call) and generator.function is LN:
-            if power := _addend(exponent, generator):
+            if power := addend(exponent, generator):
                 value = raised(normal_of(generator.operands[0]), Normal.of(power))
                 addends.append((Normal.generator(generator).scaled(power), value))
-    if quarters := int((2 * _addend(exponent, build.PI, build.IMAGINARY_UNIT)).trunc()):
+    if quarters := int(2 * addend(exponent, build.PI, build.IMAGINARY_UNIT)):
         addends.append(((I * PI).scaled(fmpq(quarters, 2)), I**quarters))
     if chosen := accuracy():
-        if shift := Gaussian(_addend(exponent), _addend(exponent, build.IMAGINARY_UNIT)):
+        if shift := Gaussian(addend(exponent), addend(exponent, build.IMAGINARY_UNIT)):
             addends.append((Normal.of(shift), Normal.of(chosen.function("exp", shift))))
-    for addend, _ in addends:
-        exponent -= addend
+    for part, _ in addends:
+        exponent -= part
     return addends, exponent
 
 
@@ -194,8 +194,8 @@ def _trigonometric(function: Function, angle: Normal) -> Normal:
     addends, rest = _split(angle * unit)
     if addends:
         sine, cosine = (_trigonometric(f, rest / unit) for f in family[:2])
-        for addend, value in addends:
-            s, c = _sine_and_cosine(family, addend / unit, value, unit)
+        for part, value in addends:
+            s, c = _sine_and_cosine(family, part / unit, value, unit)
             sine, cosine = sine * c + cosine * s, cosine * c + sine * s * unit * unit
         return sine / cosine if kind == 2 else (sine, cosine)[kind]
     if angle.is_complex and angle.degree(build.IMAGINARY_UNIT) == 1 and _is_real(angle / I):

@@ -26,12 +26,13 @@ class Normal:
     Unused generators are allowed, because keeping them spares moves between contexts.
     """
 
-    __slots__ = ("bottom", "generators", "top")
+    __slots__ = ("_used", "bottom", "generators", "top")
 
     def __init__(self, generators: Generators, top: Poly, bottom: Poly | None = None) -> None:
         self.generators = generators
         self.top = top
-        self.bottom = top.context().constant(1) if bottom is None else bottom
+        self.bottom = polynomials.one(len(generators)) if bottom is None else bottom
+        self._used: Generators | None = None
 
     @staticmethod
     def of(value: Gaussian | int | fmpq) -> Normal:
@@ -50,19 +51,19 @@ class Normal:
         return f"({self.top})/({self.bottom}) in {self.generators}"
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Normal):
+        if self is other:
+            return True
+        if not isinstance(other, Normal) or len(self.top) != len(other.top):
             return False
-        a, b = aligned((self, other))
-        return a.top == b.top and a.bottom == b.bottom
+        if self.generators != other.generators:
+            return self.used() == other.used() and self.trimmed() == other.trimmed()
+        return self.top == other.top and self.bottom == other.bottom
 
     def __hash__(self) -> int:
-        top, last = self.top, len(self.top) - 1
-        ends = (top.coefficient(0), top.coefficient(last)) if top else ()
-        return hash((last, len(self.bottom), *((end.p, end.q) for end in ends), *self._extent()))
-
-    def _extent(self) -> list[tuple[Formula, int]]:
-        degrees = zip(self.generators, self.top.degrees(), self.bottom.degrees(), strict=True)
-        return [(g, int(up - down)) for g, up, down in degrees if up > 0 or down > 0]
+        top = self.top
+        ends = (top.coefficient(0), top.coefficient(len(top) - 1)) if top else ()
+        sizes = len(top), len(self.bottom), top.total_degree(), self.bottom.total_degree()
+        return hash((self.used(), *sizes, *((end.p, end.q) for end in ends)))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -103,7 +104,11 @@ class Normal:
         return None
 
     def used(self) -> Generators:
-        return tuple(generator for generator, _ in self._extent())
+        if self._used is None:
+            top, bottom = (p.degrees() for p in (self.top, self.bottom)) if self else ((), ())
+            found = zip(self.generators, top, bottom, strict=False)
+            self._used = tuple(generator for generator, up, down in found if up or down)
+        return self._used
 
     def trimmed(self) -> Normal:
         return self.over(self.used())
@@ -117,8 +122,8 @@ class Normal:
     def _moved(self, generators: Generators, places: Mapping[Formula, int]) -> Normal:
         target = context(len(generators))
         positions = {k: places[g] for k, g in enumerate(self.generators) if g in places}
-        top, bottom = (polynomials.moved(p, positions, target) for p in (self.top, self.bottom))
-        return Normal(generators, top, bottom)
+        bottom = None if self.is_polynomial else polynomials.moved(self.bottom, positions, target)
+        return Normal(generators, polynomials.moved(self.top, positions, target), bottom)
 
     def renamed(self, names: Mapping[Formula, Formula]) -> Normal:
         """A polynomial with some generators exchanged for others that it does not hold."""

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from fpc.algebra import build
+from fpc.algebra.conventions import Accuracy, accuracy
 from fpc.algebra.elementary import applied, raised
 from fpc.algebra.formula import (
     Call,
@@ -28,16 +29,30 @@ from fpc.algebra.formula import (
 from fpc.algebra.generators import in_order
 from fpc.algebra.identities import settled
 from fpc.algebra.normal import Normal, normal_of, total
+from fpc.algebra.polynomials import Poly
 
 # With up to this many variables, all leaves start in one context and need no moving.
 _MOST_SHARED_VARIABLES = 48
+_LONG_DENOMINATOR = 10**9
 
 
 def normal_form(formula: Formula, known: Mapping[Formula, Normal] | None = None) -> Normal:
     """`known` gives values for some nodes. A `Partial` counts as a variable."""
     if isinstance(formula, Number | Variable) and not known:
         return normal_of(formula)
-    return settled(_Evaluation(formula, known or {}).result())
+    normal = settled(_Evaluation(formula, known or {}).result())
+    chosen = accuracy()
+    return _snapped(normal, chosen) if chosen and chosen.has_rounded else normal
+
+
+def _snapped(normal: Normal, chosen: Accuracy) -> Normal:
+    """Sums and products of rounded numbers, rounded again: sqrt(2)^2 comes out as 2."""
+
+    def side(poly: Poly) -> Normal:
+        terms = {m: chosen.snapped(c) if c.q > _LONG_DENOMINATOR else c for m, c in poly.terms()}
+        return Normal(normal.generators, poly.context().from_dict(terms))
+
+    return side(normal.top) / side(normal.bottom)
 
 
 def simplified(formula: Formula) -> Formula:

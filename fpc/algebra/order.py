@@ -50,7 +50,7 @@ class Order:
                 return (_falling(complex(value)),)
             case Call(function):
                 head = (*self._ranking(function.name), *(-k - 1 for k in function.partials))
-                return ((_CALL, head), *inner, _falling(1))[:_LONGEST_KEY]
+                return ((_CALL, head), *inner, _falling(1), _falling(1))[:_LONGEST_KEY]
             case Polynomial(terms):
                 items: list[tuple[int, Rank]] = []
                 for coefficient, powers in terms[:_LONGEST_KEY]:
@@ -58,7 +58,7 @@ class Order:
                         items += [*keys[position], _falling(exponent)]
                     items.append(_falling(complex(coefficient)))
                 return tuple(items[:_LONGEST_KEY])
-            case Power(Variable()):
+            case Power(Variable(), Number()):
                 return inner[:_LONGEST_KEY]
         return ((_OTHER, ()), *inner)[:_LONGEST_KEY]
 

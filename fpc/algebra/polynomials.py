@@ -27,6 +27,12 @@ def context(width: int, ordering: Any = "lex") -> fmpq_mpoly_ctx:
     return fmpq_mpoly_ctx.get(("x", width), ordering)
 
 
+@lru_cache(maxsize=256)
+def one(width: int) -> Poly:
+    """Shared, so no polynomial is ever changed in place."""
+    return context(width).constant(1)
+
+
 def width_of(poly: Poly) -> int:
     return poly.context().nvars()
 
@@ -36,6 +42,8 @@ def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> P
     if poly.is_constant():
         return target.constant(poly.leading_coefficient())
     old, new = width_of(poly), target.nvars()
+    if old == 1 and len(poly) == 1:
+        return target.gen(positions[0]) ** int(poly.total_degree()) * poly.leading_coefficient()
     if min(old, new) <= 100:
         return poly.project_to_context(target, dict(positions))  # type: ignore[arg-type]
     # FLINT multiplies each term by a matrix, which is slow when both contexts are wide.
@@ -51,6 +59,10 @@ def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> P
 def by_powers(poly: Poly, position: int) -> dict[int, Poly]:
     """The non-zero coefficients of the powers of one generator, by rising power."""
     generator = poly.context().gen(position)
+    slope = poly.derivative(position)
+    if slope.derivative(position).is_zero():
+        parts = {0: poly - slope * generator, 1: slope}
+        return {power: part for power, part in parts.items() if part}
     coefficients = {}
     pieces = [(0, poly)]
     while pieces:
@@ -105,7 +117,8 @@ def product(a: Poly, b: Poly) -> Poly:
     degrees = [int(p + q) for p, q in zip(a.degrees(), b.degrees(), strict=True)]
     if _weight(_room(degrees, int(a.total_degree() + b.total_degree())), width, bits) <= most:
         return a * b
-    return _product_in_pieces(*sorted((a, b), key=len), bits=bits)
+    short, long = sorted((a, b), key=len)
+    return _product_in_pieces(short, long, bits)
 
 
 def _product_in_pieces(short: Poly, long: Poly, bits: int) -> Poly:
@@ -116,7 +129,7 @@ def _product_in_pieces(short: Poly, long: Poly, bits: int) -> Poly:
     count = math.ceil(len(terms) / step)
     for start in range(count):
         # Terms from all over the polynomial overlap least, so an excess shows early.
-        result += ring.from_dict(dict(terms[start::count])) * long
+        result = result + ring.from_dict(dict(terms[start::count])) * long
         check_size(len(result), ring.nvars(), bits)
     return result
 

@@ -8,7 +8,7 @@ from fpc.algebra.calculus import substitute, variables_of
 from fpc.algebra.formula import Formula, Variable
 from fpc.algebra.generators import is_compound
 from fpc.algebra.identities import on_common_basis, settled
-from fpc.algebra.normal import NOUGHT, Normal, aligned
+from fpc.algebra.normal import NOUGHT, Normal, aligned, total
 from fpc.algebra.normalise import normal_form
 from fpc.errors import FormulaError
 
@@ -38,7 +38,7 @@ def _inside_calls(normal: Normal) -> set[Variable]:
 def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:
     def side(polynomial: Normal) -> Normal:
         if _inside_calls(polynomial).isdisjoint(values):
-            return settled(polynomial.at(values))
+            return settled(_polynomial_at(polynomial, values))
         formulas = {unknown: value.formula() for unknown, value in values.items()}
         return normal_form(substitute(polynomial.formula(), formulas))
 
@@ -47,6 +47,16 @@ def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:
     if not (bottom := side(normal.denominator)):
         raise FormulaError("singular system: the solution makes a denominator zero")
     return settled(side(normal.numerator) / bottom)
+
+
+def _polynomial_at(polynomial: Normal, values: Mapping[Formula, Normal]) -> Normal:
+    """Term by term, because the values mostly share one denominator, which must not pile up."""
+    terms = []
+    for unknown in filter(values.__contains__, polynomial.used()):
+        parts = polynomial.by_powers(unknown)
+        polynomial = parts.pop(0, NOUGHT)
+        terms += [_polynomial_at(c, values) * values[unknown] ** k for k, c in parts.items()]
+    return total([*terms, polynomial])
 
 
 def _solved_for_first(

@@ -113,8 +113,9 @@ def _derivative_in_problem(formula: Formula, by: Value, evaluator: Evaluator) ->
     if not isinstance(by, Variable | Partial):
         raise FormulaError("DER needs a variable to differentiate by")
     pushed, by = (calculus.push_partials(f, evaluator.problem.unknowns) for f in (formula, by))
-    slopes = {node: build.ZERO for node in postorder([pushed]) if isinstance(node, Partial)}
-    return calculus.differentiate(pushed, Variable("#"), {**slopes, by: build.ONE})
+    jets: list[Formula] = [node for node in postorder([pushed]) if isinstance(node, Partial)]
+    slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
+    return calculus.differentiate(pushed, Variable("#"), slopes)
 
 
 def _substitution(call: Application, evaluator: Evaluator) -> Steps[Value]:

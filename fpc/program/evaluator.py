@@ -188,7 +188,7 @@ class Evaluator:
         return values
 
     def variable(self, expression: tree.Expression, within: Value | None = None) -> Steps[Variable]:
-        """The variable that is meant. A name that has a value may mean the one `within` a formula."""
+        """The variable meant. A name that has a value may mean the one `within` a formula."""
         value = yield self.steps(expression)
         if isinstance(value, Variable):
             return value

@@ -203,9 +203,9 @@ class Interpreter:
         if not targets:
             raise FormulaError("COEFF needs a series, and then names for its coefficients")
         if not isinstance(value, Series):
-            values = [value, *[build.ZERO] * (len(names) - 1)]
+            values: list[Value] = [value, *[build.ZERO] * (len(names) - 1)]
         elif len(names) > value.degree + 1:
-            cause = f"the degree of the series, {value.degree}, is too small for {len(names)} coefficients"
+            cause = f"a series of degree {value.degree} does not have {len(names)} coefficients"
             raise FormulaError(cause, targets[-1].span)
         else:
             ruled = value.truncated(len(names) - 1).mapped(self.evaluator.simplifier.rewritten)
@@ -233,7 +233,7 @@ class Interpreter:
     ) -> tuple[list[Variable], list[Normal]]:
         listed = trampoline.run(self.evaluator.listed(expressions))
         if len(listed) != 2 * size:
-            cause = f"SOL LIN EQ needs {size} unknowns and {size} equations, and has {len(listed)} in all"
+            cause = f"{size} unknowns and {size} equations must follow, not {len(listed)} in all"
             raise FormulaError(cause)
         unknowns: list[Variable] = []
         for value, span in listed[:size]:

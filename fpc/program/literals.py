@@ -14,7 +14,7 @@ def numeral_value(numeral: Numeral) -> fmpq:
     digits = fmpz((whole + fraction).lstrip("+"))
     if not exponent and not fraction and len(whole) < 100:
         return fmpq(digits)
-    scale = fmpz(exponent.lstrip("+") or "0") - len(fraction)
+    scale = int(fmpz(exponent.lstrip("+") or "0")) - len(fraction)
     if max(len(whole + fraction) + max(scale, 0), abs(scale)) > limits().digits:
         raise past_limit("digits", numeral.span)
-    return digits * fmpq(10) ** int(scale)
+    return digits * fmpq(10) ** scale

@@ -73,7 +73,8 @@ class TreeBuilder:
         return tree.Block(parts[0].value, parts[1], arguments, [], span_of(parts[0]))
 
     def declaration(self, parts: Parts) -> tree.FunctionDeclaration:
-        name, parameters, derivative = *parts, *((), None)[len(parts) - 1 :]
+        name, parameters = parts[0], parts[1] if parts[1:] else ()
+        derivative = parts[2] if parts[2:] else None
         if not isinstance(name, tree.Name) or name.indices:
             raise FormulaError("a function needs a plain name", name.span)
         return tree.FunctionDeclaration(name, parameters, derivative)

@@ -135,8 +135,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         if scanner.brackets and not expected & {"_ASSIGN", "_OPEN"}:
             return _unclosed(scanner)
         return FormulaError(f"the bracket '{written}' closes nothing", span, "remove it")
-    hint = _ASSIGNMENT_HINT if "_ASSIGN" in expected and not scanner.keyword else None
-    return FormulaError(f"expected {_wanted(expected)}, not '{written}'", span, hint)
+    advice = _ASSIGNMENT_HINT if "_ASSIGN" in expected and not scanner.keyword else None
+    return FormulaError(f"expected {_wanted(expected)}, not '{written}'", span, advice)
 
 
 def _starts_statement(scanner: Scanner, token: Token, previous: Token) -> bool:

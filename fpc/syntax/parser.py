@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
 from lark import Lark, Token
 from lark.exceptions import UnexpectedToken
@@ -26,8 +25,8 @@ class _Scanned(Lexer):
     def __init__(self, _configuration: object) -> None:
         pass
 
-    def lex(self, tokens: Any) -> Iterator[Token]:  # type: ignore[override]
-        return iter(tokens)
+    def lex(self, tokens: Iterator[Token]) -> Iterator[Token]:  # type: ignore[override]
+        return tokens
 
 
 @cache
@@ -99,7 +98,7 @@ class Parser:
         scanner = Scanner(f"{label}:=0", self._scanner.start)
         scanner.headed = self._scanner.headed
         try:
-            parsed: object = _grammar().parse(scanner.statement())  # type: ignore[arg-type]
+            parsed: object = _grammar().parse(scanner.statement())
         except (UnexpectedToken, FormulaError):
             return None
         if isinstance(parsed, tree.Assignment) and isinstance(parsed.target, tree.Name):

@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
-from fpc.algebra import build
+from fpc.algebra.addends import Addend, Powers, addends_of, times
 from fpc.algebra.calculus import substitute, variables_of
-from fpc.algebra.elementary import raised
-from fpc.algebra.formula import Call, Formula, Number, Polynomial, Power, Quotient, Variable
-from fpc.algebra.functions import SQRT
+from fpc.algebra.formula import Call, Formula, Quotient, Variable
 from fpc.algebra.generators import is_compound
 from fpc.algebra.identities import settled
 from fpc.algebra.normal import NOUGHT, UNITY, Normal, total
@@ -19,17 +15,6 @@ from fpc.algebra.numbers import Gaussian
 from fpc.algebra.spelling import Speller
 
 Bindings = dict[Formula, Normal]
-# The exponent of each base; the bases are spelt formulas.
-Powers = dict[Formula, Normal]
-
-
-class Addend(NamedTuple):
-    coefficient: Gaussian
-    powers: Powers
-
-    def value(self) -> Normal:
-        factors = (raised(normal_form(base), power) for base, power in self.powers.items())
-        return math.prod(factors, start=Normal.of(self.coefficient))
 
 
 def is_wildcard(node: Formula) -> bool:
@@ -38,13 +23,6 @@ def is_wildcard(node: Formula) -> bool:
 
 def wildcards(formula: Formula) -> list[Variable]:
     return [variable for variable in variables_of([formula]) if is_wildcard(variable)]
-
-
-def times(powers: Powers, others: Powers, multiple: int = 1) -> Powers:
-    result = dict(powers)
-    for base, power in others.items():
-        result[base] = result.get(base, NOUGHT) + power.scaled(multiple)
-    return {base: power for base, power in result.items() if power}
 
 
 def filled_in(pattern: Normal, bindings: Bindings) -> Normal:
@@ -61,12 +39,12 @@ class Matcher:
     def addends(self, normal: Normal) -> list[Addend]:
         spelt = self._speller.spell(normal.formula())
         if not isinstance(spelt, Quotient):
-            return _addends(spelt)
-        below = _addends(spelt.right)
+            return addends_of(spelt)
+        below = addends_of(spelt.right)
         divisor = below[0] if len(below) == 1 else Addend(Gaussian(1), {spelt.right: UNITY})
         return [
             Addend(number / divisor.coefficient, times(powers, divisor.powers, -1))
-            for number, powers in _addends(spelt.left)
+            for number, powers in addends_of(spelt.left)
         ]
 
     def whole(self, pattern: Normal, subject: Normal, bindings: Bindings) -> Iterator[Bindings]:
@@ -176,30 +154,7 @@ class Matcher:
 def multiple(power: Normal, unit: Normal) -> int | None:
     """How many whole times `unit` goes into `power`, where both are real numbers."""
     ratio = (power / unit).number()
-    return None if ratio is None or ratio.imag else int(ratio.real.trunc())
-
-
-def _addends(spelt: Formula) -> list[Addend]:
-    if isinstance(spelt, Number):
-        return [Addend(spelt.value, {})]
-    if not isinstance(spelt, Polynomial):
-        return [Addend(Gaussian(1), _as_power(spelt))]
-    bases = [_as_power(base) for base in spelt.operands]
-    addends = []
-    for coefficient, exponents in spelt.terms:
-        powers: Powers = {}
-        for position, exponent in exponents:
-            powers = times(powers, bases[position], exponent)
-        addends.append(Addend(coefficient, powers))
-    return addends
-
-
-def _as_power(factor: Formula) -> Powers:
-    if isinstance(factor, Power):
-        return {factor.left: normal_form(factor.right)}
-    if isinstance(factor, Call) and factor.function is SQRT:
-        return {factor.operands[0]: normal_form(build.HALF)}
-    return {factor: UNITY}
+    return None if ratio is None or ratio.imag else int(ratio.real)
 
 
 def _takes_rest(base: Formula, power: Normal) -> bool:

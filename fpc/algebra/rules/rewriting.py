@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from fpc import trampoline
 from fpc.algebra import build
+from fpc.algebra.addends import Addend, Powers, times
 from fpc.algebra.elementary import applied, raised
 from fpc.algebra.formula import Call, Formula, Polynomial, Variable
 from fpc.algebra.generators import is_compound
@@ -15,14 +16,11 @@ from fpc.algebra.normal import UNITY, Normal, aligned, total
 from fpc.algebra.normalise import normal_form
 from fpc.algebra.numbers import Gaussian
 from fpc.algebra.rules.matching import (
-    Addend,
     Bindings,
     Matcher,
-    Powers,
     filled_in,
     is_wildcard,
     multiple,
-    times,
     wildcards,
 )
 from fpc.algebra.spelling import Speller
@@ -50,7 +48,7 @@ class Pass:
     """`allows` is asked about the names in each match. `work` counts what was rewritten."""
 
     def __init__(self, rule: Rule, speller: Speller, allows: Callable[[list[str]], bool]) -> None:
-        self._rule = rule
+        self.rule = rule
         self._allows = allows
         self._matcher = Matcher(speller)
         self._patterns = sorted(self._matcher.addends(rule.left), key=_generality, reverse=True)
@@ -59,6 +57,8 @@ class Pass:
         self.work = 0
 
     def over(self, normal: Normal) -> Normal:
+        self._inner.clear()
+        self.work = 0
         return trampoline.run(self._rewritten(normal))
 
     def _rewritten(self, normal: Normal) -> trampoline.Steps[Normal]:
@@ -108,7 +108,7 @@ class Pass:
         )
 
     def _has_divisor(self) -> bool:
-        return not self._rule.left.is_polynomial and len(self._rule.left.bottom) > 1
+        return not self.rule.left.is_polynomial and len(self.rule.left.bottom) > 1
 
     def _sees(self, generator: Formula) -> bool:
         if generator is build.IMAGINARY_UNIT:
@@ -145,7 +145,7 @@ class Pass:
         names = [
             b.function.name if isinstance(b, Call) else getattr(b, "name", "") for b in matched
         ]
-        replacement = self._rule.right(bindings) if self._allows(names) else None
+        replacement = self.rule.right(bindings) if self._allows(names) else None
         if replacement is not None:
             self.work += 1 + sum(len(value.top) for value in bindings.values()) // 10
         return replacement

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from fpc.algebra.normal import Normal
 from fpc.algebra.rules.rewriting import Pass, Rule
 from fpc.algebra.spelling import Speller
 from fpc.errors import FormulaError
-from fpc.limits import check_limit
+from fpc.limits import PastLimit, check_limit
 
 
 def simplify(
@@ -26,37 +26,34 @@ def simplify(
     for rule in rules:
         normal = Pass(rule, speller, lambda names: mode_of(names) != "UNSIMP").over(normal)
     if "STSIMP" in modes:
-        return _until_settled(normal, rules, speller, lambda names: mode_of(names) == "STSIMP")
+        passes = [Pass(rule, speller, lambda names: mode_of(names) == "STSIMP") for rule in rules]
+        return _until_settled(normal, passes)
     return normal
 
 
-def _until_settled(
-    normal: Normal, rules: Sequence[Rule], speller: Speller, allows: Callable[[list[str]], bool]
-) -> Normal:
-    work = 0
+def _until_settled(normal: Normal, passes: Sequence[Pass]) -> Normal:
     last_active: dict[str, int] = {}
-    landmark, rounds = normal, 0
+    landmark, rounds, work = normal, 0, 0
+
+    def never(reason: str, hint: str | None = None) -> FormulaError:
+        active = "; ".join(text for text, last in last_active.items() if 2 * last >= rounds - 1)
+        return FormulaError(f"rules never settle ({active}): {reason}", hint=hint)
+
     try:
         while True:
             rounds += 1
             before = normal
-            for rule in rules:
-                single = Pass(rule, speller, allows)
+            for single in passes:
                 given, normal = normal, single.over(normal)
                 if normal != given:
-                    last_active[rule.description] = rounds
+                    last_active[single.rule.description] = rounds
                     work += single.work + normal.size // 100
             if rounds not in last_active.values():
                 return normal
             if normal in (before, landmark):
-                raise FormulaError("they go round in a circle")
+                raise never("they go round in a circle")
             check_limit("rewrites", work)
             # Brent's way to notice a cycle of any length.
             landmark = normal if rounds.bit_count() == 1 else landmark
-    except FormulaError as error:
-        if "limit" not in error.cause and "circle" not in error.cause:
-            raise
-        active = "; ".join(text for text, last in last_active.items() if 2 * last >= rounds - 1)
-        raise FormulaError(
-            f"rules never settle ({active}): {error.cause}", hint=error.hint
-        ) from None
+    except PastLimit as error:
+        raise never(error.cause, error.hint) from None

@@ -101,7 +101,7 @@ class Arithmetic:
                     plain.append(a * b)
             else:
                 nested.append(self.multiply(a, b))
-        return reduce(self.add, nested, settled(total(plain)))
+        return reduce(self.add, [settled(total(plain)), *nested])
 
     def lift(self, value: Coefficient, variable: Variable, degree: int, length: int = 1) -> Series:
         """Any value as a series in `variable`: through `degree` and `length` long, if known."""

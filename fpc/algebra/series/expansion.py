@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from contextlib import suppress
 
-from fpc.algebra.build import written_out
+from fpc.algebra.build import number, power, written_out
+from fpc.algebra.calculus import substitute, variables_of
 from fpc.algebra.formula import (
     Call,
     Difference,
@@ -20,7 +21,9 @@ from fpc.algebra.formula import (
     Sum,
     Variable,
     fold,
+    postorder,
 )
+from fpc.algebra.functions import SQRT
 from fpc.algebra.identities import settled
 from fpc.algebra.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normalise import normal_form
@@ -52,7 +55,7 @@ class Expansion:
             pairs = zip(node.operands, operands, strict=True)
             return self.combine(node, [normal_form(n) if v is None else v for n, v in pairs])
 
-        result = fold(formula, combine, dict(values))
+        result = fold(formula, combine, dict[Formula, Coefficient | None](values))
         return normal_form(formula) if result is None else result
 
     def combine(self, node: Formula, operands: Sequence[Coefficient]) -> Coefficient:
@@ -93,16 +96,15 @@ class Expansion:
         for generator, value in moving.items():
             split = [(part.by_powers(generator), factor) for part, factor in terms]
             powers: dict[int, Coefficient] = {0: UNITY}
-            for power in sorted({power for parts, _ in split for power in parts} - {0}):
+            for k in sorted({k for parts, _ in split for k in parts} - {0}):
                 below = next(reversed(powers))
-                powers[power] = ring.multiply(powers[below], ring.power(value, power - below))
+                powers[k] = ring.multiply(powers[below], ring.power(value, k - below))
             terms = [
-                (part, ring.multiply(factor, powers[power]))
+                (part, ring.multiply(factor, powers[k]))
                 for parts, factor in split
-                for power, part in parts.items()
+                for k, part in parts.items()
             ]
-        products = (ring.multiply(settled(part.at(fixed)), factor) for part, factor in terms)
-        return reduce(ring.add, products, NOUGHT)
+        return ring.dot((settled(part.at(fixed)), factor) for part, factor in terms)
 
 
 def expand(formula: Formula, variable: Variable, degree: int, length: int = 0) -> Coefficient:
@@ -112,12 +114,41 @@ def expand(formula: Formula, variable: Variable, degree: int, length: int = 0) -
     """
     try:
         return _expand(formula, variable, degree, length)
-    except Singular:
-        # The singularity may be one of spelling alone, as in sqrt(x)^2.
+    except Singular as error:
+        # The singularity may be one of spelling alone, as in sqrt(x)^2 or cos(sqrt(x)).
         simpler = normal_form(formula).formula()
-        if simpler is formula:
-            raise
-        return _expand(simpler, variable, degree, length)
+        with suppress(Singular):
+            return _expand(simpler, variable, degree, length)
+        if (even := _even_in_root(formula, variable, degree, length)) is not None:
+            return even
+        raise error from None
+
+
+def _even_in_root(formula: Formula, variable: Variable, degree: int, length: int) -> Series | None:
+    """The series of a formula with one square root, if the root's sign does not matter."""
+    calls = (node for node in postorder([formula]) if isinstance(node, Call))
+    roots = [n for n in calls if n.function is SQRT and variable in variables_of([n])]
+    if len(roots) != 1 or not isinstance(
+        inner := expand(roots[0].operands[0], variable, 0, 1), Series
+    ):
+        return None
+    # With variable = half^2, the root is half^low times the root of a series that starts at 0.
+    half = Variable("#half")
+    square: dict[Formula, Formula] = {variable: Product(half, half)}
+    unit = Quotient(substitute(roots[0].operands[0], square), power(half, number(2 * inner.low)))
+    root = Product(power(half, number(inner.low)), Call(SQRT, unit))
+    plus, minus = (
+        _expand(substitute(formula, square | {roots[0]: each}), half, 2 * degree + 1, 2 * length)
+        for each in (root, Negation(root))
+    )
+    difference = Arithmetic(expand, sharp=True).subtract(plus, minus)
+    if (
+        not isinstance(plus, Series)
+        or not isinstance(difference, Series)
+        or difference.coefficients
+    ):
+        return None
+    return Series(variable, plus.low // 2, plus.between(plus.low // 2 * 2, plus.degree)[::2])
 
 
 def _expand(formula: Formula, variable: Variable, degree: int, length: int) -> Coefficient:

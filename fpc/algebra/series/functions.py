@@ -41,6 +41,10 @@ class Functions:
         lifted = [self._analytic(self._ring.lift(a, variable, degree), function) for a in arguments]
         if not function.builtin:
             return self._by_taylors_formula(function, lifted)
+        if function in _TANGENTS:
+            sine, cosine = (SIN, COS) if function is TAN else (SINH, COSH)
+            if not self.call(cosine, [lifted[0].coefficient(0)]):
+                return self._ring.divide(self.call(sine, lifted), self.call(cosine, lifted))
         if function in _PAIRS or function in _TANGENTS:
             return Series(variable, 0, self._by_recurrence(function, lifted[0]))
         return self._by_integration(function, lifted[0])

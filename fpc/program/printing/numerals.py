@@ -32,13 +32,16 @@ class Numerals:
         return str(value)
 
     def _decimal(self, value: fmpq) -> str | None:
-        """The floating form of 1968, for the rounded numbers that a heading brings."""
+        """A floating form, for the rounded numbers that a heading brings."""
         places = value.q.bit_length()
         scaled = abs(value) * fmpz(10) ** places
         if scaled.q != 1:
             return None
-        digits = str(scaled.p)
-        return f"{'-' * (value < 0)}.{digits.rstrip('0')}{self.signs.ten}{len(digits) - places}"
+        sign, digits = "-" * (value < 0), str(scaled.p).rstrip("0")
+        whole = len(str(scaled.p)) - places
+        if self.signs is not OF_1968 and 0 <= whole < len(digits):
+            return f"{sign}{digits[:whole] or 0}.{digits[whole:]}"
+        return f"{sign}.{digits}{self.signs.ten}{whole}"
 
     def imaginary(self, value: fmpq) -> str:
         size, text = abs(value), "-" * (value < 0) + self.signs.unit

@@ -105,7 +105,10 @@ def _spelt(value: Value, speller: Speller) -> Formula:
     result: Formula | None = None
     for power, coefficient in enumerate(value.coefficients, value.low):
         if isinstance(coefficient, Series):
-            term = _term(Shaped(_spelt(coefficient, speller)), value.variable, power)
+            inner = _spelt(coefficient, speller)
+            term = _term(
+                Shaped(inner) if coefficient.coefficients else inner, value.variable, power
+            )
         elif coefficient:
             term = _term(speller.spell(coefficient.formula()), value.variable, power)
         else:
