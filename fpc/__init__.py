@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import os
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from fpc.errors import FormulaError
 
-__all__ = ["FormulaError", "compile", "load", "loads", "run"]
+if TYPE_CHECKING:
+    from fpc.symplr.reduction import Reduction
+
+__all__ = ["FormulaError", "compile", "load", "loads", "reduce", "run"]
 __version__ = "1.0.0"
 
 _TARGETS = ("numpy", "native", "c", "algol")
@@ -42,6 +46,22 @@ def load(path: str | os.PathLike[str], target: str | None = None) -> ModuleType:
     """Like `loads`, for the program in a file."""
     with open(path, "rb") as file:
         return _module(file.read(), os.fspath(path), target)
+
+
+def reduce(
+    expression: str, integers: int = 5, reals: int = 5, linearize: bool = False
+) -> Reduction:
+    """Reduce an expression in I1, I2, ... and X1, X2, ... to the canonical form of SYMPLR."""
+    from fpc.symplr.parser import Bounds
+    from fpc.symplr.reduction import reduce_expression
+    from fpc.syntax.source import Source
+
+    source = Source(expression)
+    try:
+        text = source.text.rstrip().removesuffix("$")
+        return reduce_expression(text, Bounds.checked(integers, reals), linearize)
+    except FormulaError as error:
+        raise source.locate(error) from None
 
 
 def _code(source: str | bytes, name: str, target: str, allowed: tuple[str, ...]) -> str:

@@ -34,7 +34,9 @@ def parser() -> ArgumentParser:
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def add(name: str, summary: str, module: str, function: str) -> ArgumentParser:
-        command = commands.add_parser(name, help=summary, description=f"{summary}.".capitalize())
+        command = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
         command.set_defaults(command=_command(module, function))
         _add_limits(command)
         return command
@@ -46,6 +48,11 @@ def parser() -> ArgumentParser:
     build = add("compile", "compile a program's kernels and problems", "programs", "compile_file")
     _add_program(build)
     _add_compiling(build)
+
+    records = add(
+        "reduce", "reduce the expressions in a file of SYMPLR records", "records", "reduce"
+    )
+    records.add_argument("file", metavar="FILE", help="the records, or - for standard input")
     return top
 
 
@@ -93,7 +100,7 @@ def _add_compiling(command: ArgumentParser) -> None:
         type=int,
         choices=range(4),
         default=2,
-        help="1 shares subexpressions, 2 also regroups normal forms, 3 searches longer (default: 2)",
+        help="1 shares subexpressions, 2 (the default) regroups normal forms, 3 searches longer",
     )
     command.add_argument(
         "--stats", action="store_true", help="print each kernel's operations on standard error"
