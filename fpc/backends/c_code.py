@@ -109,7 +109,7 @@ class _Writer:
         """A value as a real or as a complex vector."""
         value = self._form.constant(position)
         if value is not None:
-            real, imag = _literal(value.real), _literal(value.imag)
+            real, imag = c_literal(value.real), c_literal(value.imag)
             return f"vc_all({real}, {imag})" if is_complex else f"vr_all({real})"
         at_hand = self._part_of[position] == len(self._parts) - 1
         text = f"t{position}" if at_hand else self._slot(position)
@@ -126,7 +126,7 @@ class _Writer:
             return scaled
         operands = [self._as(is_complex, operand) for operand in instruction.operands]
         if operation == "whole_power":
-            operands.append(_literal(float(instruction.number)))
+            operands.append(c_literal(float(instruction.number)))
         if not is_complex and operation in _INFIX:
             return f" {_INFIX[operation]} ".join(operands)
         if not is_complex and operation == "negate":
@@ -148,5 +148,5 @@ def _prefix(is_complex: bool) -> str:
     return "vc" if is_complex else "vr"
 
 
-def _literal(value: float) -> str:
+def c_literal(value: float) -> str:
     return "NAN" if math.isnan(value) else repr(value).replace("inf", "INFINITY")

@@ -25,7 +25,7 @@ def interface_of(
     spec: KernelSpec, routine: Routine, spell: Callable[[str], str] = python_name
 ) -> Interface:
     arguments = [argument.name for argument in routine.arguments]
-    functions = [_keyword(function) for function in routine.functions]
+    functions = [keyword_of(function) for function in routine.functions]
     labels = list(routine.results)
     named: set[str] = set()
     for name in arguments + functions:
@@ -44,5 +44,5 @@ def interface_of(
     )
 
 
-def _keyword(function: DeclaredFunction) -> str:
+def keyword_of(function: DeclaredFunction) -> str:
     return function.name + "".join(f"_d{position + 1}" for position in function.partials)

@@ -60,7 +60,7 @@ class NumpyWriter:
             if instruction.operation == "argument":
                 self._texts[position] = _Text(self._arguments[instruction.number])
             elif (value := form.constant(position)) is not None:
-                self._texts[position] = _literal(value)
+                self._texts[position] = python_literal(value)
 
     def as_expressions(self) -> Body:
         """Only results, values read twice and overlong expressions get a statement."""
@@ -145,13 +145,13 @@ class NumpyWriter:
         return function, ", ".join(operands)
 
 
-def _literal(value: float | complex) -> _Text:
+def python_literal(value: float | complex) -> _Text:
     if isinstance(value, float):
         named = {"inf": "np.inf", "nan": "np.nan", repr(math.pi): "np.pi"}
         size = repr(abs(value)).replace("e+", "e")
         size = named.get(size, size)
         return _Text(f"-{size}", _SIGN) if value < 0 else _Text(size)
-    real, imag = _literal(value.real).text, _literal(value.imag).text
+    real, imag = python_literal(value.real).text, python_literal(value.imag).text
     if value.real or "np" in imag:
         return _Text(f"complex({real}, {imag})")
     return _Text(f"{imag.removesuffix('.0')}j", _SIGN if value.imag < 0 else _ATOM)

@@ -75,7 +75,7 @@ class KernelWriter:
                     arguments=len(self._interface.arguments),
                     bracketed=bracketed,
                 )
-                definitions.append(tidy(code))
+                definitions.append(tidy(code) if small or _has_long_line(code) else code)
             work = [] if small else [f"real_work={len(body.real_work)}", f"work={len(body.work)}"]
             forms[_mode(form)], previous = [name, *work], body
         return definitions, forms
@@ -109,6 +109,10 @@ def bracketed(indent: int, opening: str, items: Iterable[str], closing: str) -> 
     if indent + len(line) <= LINE_LENGTH or not items:
         return line
     return "\n".join([opening, *(f"{margin}    {item}," for item in items), margin + closing])
+
+
+def _has_long_line(code: str) -> bool:
+    return any(len(line) > LINE_LENGTH for line in code.splitlines())
 
 
 def _mode(form: TypedRoutine) -> str:

@@ -15,9 +15,9 @@ LINE_LENGTH = 88
 _LONGEST_FOR_BLACK = 12_000  # characters, which take it about half a second
 
 
-def tidy(code: str) -> str:
+def tidy(code: str, longest: int = _LONGEST_FOR_BLACK) -> str:
     """`code` as black formats it. Large code is left alone, so emit that tidy."""
-    if len(code) > _LONGEST_FOR_BLACK:
+    if len(code) > longest:
         return code
     import black
 
@@ -48,7 +48,8 @@ def assemble(sections: Sequence[PythonSection], target: str) -> str:
         "python/head.py.j2", target=target, imports=import_lines(imports), exports=exports
     )
     module = _join([head.strip(), body]) + "\n"
-    return tidy(module) if contested else module
+    # Renaming lengthens lines of the runtime, which is otherwise formatted already.
+    return tidy(module, longest=5 * _LONGEST_FOR_BLACK) if contested else module
 
 
 def _with_aliases(imports: list[Import], renamed: dict[str, str]) -> list[Import]:

@@ -27,7 +27,10 @@ def make_room(code: str, exports: Sequence[str]) -> tuple[str, dict[str, str]]:
         lines[row - 1] = (
             line[:column] + renamed[name].encode() + line[column + len(name.encode()) :]
         )
-    return b"\n".join(lines).decode(), renamed
+    code = b"\n".join(lines).decode()
+    if "super" in renamed:  # only under its own name does it find its arguments by itself
+        code = code.replace(f" {renamed['super']}().", f" {renamed['super']}(__class__, self).")
+    return code, renamed
 
 
 def _uses(module: ast.Module, names: frozenset[str]) -> Iterator[tuple[int, int, str]]:

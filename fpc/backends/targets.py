@@ -26,9 +26,9 @@ def generate_python(spec: ModuleSpec, target: str, level: int) -> Generated:
         operations[kernel.name] = routine.operations()
         sections.append(KernelWriter(routine, interface_of(kernel, routine), taken).section(target))
     if spec.problems:
-        from fpc.backends.cauchy import python_section
+        from fpc.backends.cauchy import python_sections
 
-        sections += [python_section(problem, target, level) for problem in spec.problems]
+        sections += python_sections(spec.problems, target, level, taken)
     return Generated(assemble(sections, target), operations)
 
 

@@ -58,8 +58,8 @@ def _depth_first(instructions: Sequence[Instruction], roots: list[int]) -> Itera
         elif position not in seen:
             seen.add(position)
             stack.append((position, True))
-            operands = sorted(instructions[position].operands[::-1], key=needs.__getitem__)
-            stack += [(operand, False) for operand in operands]
+            operands = sorted(instructions[position].operands, key=lambda each: -needs[each])
+            stack += [(operand, False) for operand in reversed(operands)]
 
 
 class Storage:

@@ -17,6 +17,11 @@
 #endif
 #endif
 
+#ifdef __cplusplus
+#define FPC_EXTERN extern "C"
+#else
+#define FPC_EXTERN extern
+#endif
 #define FPC_INLINE static inline __attribute__((always_inline, unused))
 #define FPC_OUTLINE static __attribute__((noinline, unused))
 #define FPC_EACH_LANE(lane) for (int lane = 0; lane < FPC_LANES; lane++)
@@ -80,10 +85,10 @@ FPC_INLINE vreal vr_sqrt(vreal x) {
         return x; \
     }
 #define FPC_BY_VECTOR(name, libm) \
-    vreal FPC_VECTOR(v_##libm)(vreal) __attribute__((const)); \
+    FPC_EXTERN vreal FPC_VECTOR(v_##libm)(vreal) __attribute__((const)); \
     FPC_INLINE vreal vr_##name(vreal x) { return FPC_VECTOR(v_##libm)(x); }
 #define FPC_BY_VECTOR_2(name, libm) \
-    vreal FPC_VECTOR(vv_##libm)(vreal, vreal) __attribute__((const)); \
+    FPC_EXTERN vreal FPC_VECTOR(vv_##libm)(vreal, vreal) __attribute__((const)); \
     FPC_INLINE vreal vr_##name(vreal x, vreal y) { return FPC_VECTOR(vv_##libm)(x, y); }
 
 /* glibc gained its vector functions in two releases. */
@@ -144,10 +149,10 @@ FPC_OUTLINE vcomplex vc_divide(vcomplex a, vcomplex b) {
 
 /* `value` in the lanes that are `sound`, and the C library's `function` of z in the rest. */
 FPC_OUTLINE vcomplex vc_mend(vcomplex value, vmask sound, vcomplex z,
-                             double complex (*function)(double complex)) {
+                             double _Complex (*function)(double _Complex)) {
     FPC_EACH_LANE(lane) {
         if (sound[lane]) continue;
-        union { double parts[2]; double complex whole; } number = {{z.re[lane], z.im[lane]}};
+        union { double parts[2]; double _Complex whole; } number = {{z.re[lane], z.im[lane]}};
         number.whole = function(number.whole);
         value.re[lane] = number.parts[0];
         value.im[lane] = number.parts[1];
@@ -156,11 +161,11 @@ FPC_OUTLINE vcomplex vc_mend(vcomplex value, vmask sound, vcomplex z,
 }
 
 FPC_INLINE vcomplex vc_checked(vcomplex value, vmask sound, vcomplex z,
-                               double complex (*function)(double complex)) {
+                               double _Complex (*function)(double _Complex)) {
     return vm_all(sound) ? value : vc_mend(value, sound, z, function);
 }
 
-FPC_INLINE vcomplex vc_by_lane(vcomplex z, double complex (*function)(double complex)) {
+FPC_INLINE vcomplex vc_by_lane(vcomplex z, double _Complex (*function)(double _Complex)) {
     return vc_mend(z, (vmask){0}, z, function);
 }
 

@@ -63,7 +63,7 @@ static int v_run(const v_routine *routine, size_t first, size_t last, const doub
     size_t work = size * routine->slots;
     void *memory = malloc((work + (routine->arity + 1) * numbers + FPC_LANES) * sizeof(double));
     if (!memory) return -1;
-    double *start = v_aligned(memory);
+    double *start = (double *)v_aligned(memory);
     v_block block = {first, 0, in, strides, out, (vreal *)start, start + work + numbers, start + work};
     int status = 0;
     for (; block.first < last && !status; block.first += size) {

@@ -103,7 +103,8 @@ def _run_native_block(
     # Users' functions need not be safe in threads, so they get a single task.
     step = points if functions else ((1 << 23) // form.effort // 64 + 1) * 64
 
-    def task(number: int) -> None:
+    # After Ctrl-C a thread can outlive this call, and its arrays must live as long.
+    def task(number: int, alive: object = (arguments, outputs)) -> None:
         if run(number * step, min(number * step + step, points), *tables):
             raise failures[0] if failures else MemoryError("no memory for work space")
 
