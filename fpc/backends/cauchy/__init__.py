@@ -20,10 +20,5 @@ def python_sections(
     return support + [python_problem(problem, target, taken) for problem in problems]
 
 
-def python_section(spec: CauchySpec, target: str, level: int) -> PythonSection:
-    sections = python_sections([spec], target, level, set())
-    return sections[-1]._replace(code="\n\n".join(section.code for section in sections))
-
-
 def c_section(spec: CauchySpec, level: int) -> CSection:
     return c_interface(compiled(spec, level))

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from fpc.algebra.numbers import Gaussian
-from fpc.backends.c_code import _literal
+from fpc.backends.c_code import c_literal
 from fpc.backends.cauchy.problem import Problem
 from fpc.ir.taylor.scheme import Start
 
 
 def parts(number: Gaussian) -> str:
     value = complex(number)
-    return f"{_literal(value.real)}, {_literal(value.imag)}"
+    return f"{c_literal(value.real)}, {c_literal(value.imag)}"
 
 
 def start_value(problem: Problem, start: Start) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from fpc.algebra.cauchy import CauchyProblem
-from fpc.backends.interface import _keyword
+from fpc.backends.interface import keyword_of
 from fpc.backends.names import field_name, python_name
 from fpc.errors import FormulaError
 from fpc.ir.taylor.planning import Derivative, data_of, plan
@@ -99,7 +99,7 @@ def _named(spec: CauchySpec, scheme: Scheme) -> Problem:
         written=written,
         parameters=spelt(parameter.name for parameter in problem.parameters),
         data=of(datum for datum in data if datum not in problem.initial),
-        functions=spelt(map(_keyword, scheme.functions)),
+        functions=spelt(map(keyword_of, scheme.functions)),
         real=spelt(constant.name for constant in constants if constant in spec.real),
         fields=[field_name(name) for name in of(fields)],
         data_count=len(data),

@@ -11,7 +11,7 @@ from fpc.backends import templates
 from fpc.backends.cauchy.c_source import problem_code, shared_files
 from fpc.backends.cauchy.problem import Problem
 from fpc.backends.names import fresh_name
-from fpc.backends.numpy_code import _literal
+from fpc.backends.numpy_code import python_literal
 from fpc.backends.python_kernel import bracketed
 from fpc.backends.python_module import text_literal
 from fpc.backends.sections import PythonSection
@@ -37,7 +37,7 @@ def _code(value: object) -> _Code:
         case str():
             return _Code(json.dumps(value, ensure_ascii=False))
         case Gaussian():
-            return _Code(_literal(complex(value) if value.imag else complex(value).real).text)
+            return _Code(python_literal(complex(value) if value.imag else complex(value).real).text)
         case list() | tuple():
             return _Code("[", [_code(item) for item in value], "]")
     return _Code(repr(value))
