@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from fpc import trampoline
 from fpc.algebra.build import rebuild, subtract
 from fpc.algebra.calculus import differentiate, free_variables, split_partial, variables_of
 from fpc.algebra.formula import Formula, Partial, Variable, fold, postorder
+from fpc.algebra.graphs import matching
 from fpc.errors import FormulaError, Span
 
 
@@ -122,21 +122,12 @@ def _time_orders(
 def _check_determined(
     statement: Statement, found: list[dict[Formula, int]], orders: dict[Variable, int]
 ) -> None:
-    """Each highest derivative needs an equation of its own: find them by augmenting paths."""
+    """Each highest derivative needs an equation of its own."""
     time = statement.variables[0]
-    owners: dict[int, Variable] = {}
-
-    def place(unknown: Variable, tried: set[int]) -> trampoline.Steps[bool]:
-        for k, each in enumerate(found):
-            if each.get(unknown) == orders[unknown] and k not in tried:
-                tried.add(k)
-                if k not in owners or (yield place(owners[k], tried)):
-                    owners[k] = unknown
-                    return True
-        return False
-
-    for unknown, order in orders.items():
-        if not trampoline.run(place(unknown, set())):
+    holders = [[k for k, each in enumerate(found) if each.get(u) == n] for u, n in orders.items()]
+    served = set(matching(holders).values())
+    for index, (unknown, order) in enumerate(orders.items()):
+        if index not in served:
             wanted = derivative_text(unknown, time, max(order, 0))
             raise FormulaError(f"no equation determines {wanted}")
     if not any(orders.values()):

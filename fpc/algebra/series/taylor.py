@@ -14,6 +14,7 @@ from flint import fmpq
 
 from fpc.algebra import build, calculus
 from fpc.algebra.cauchy import CauchyProblem, derivative_text
+from fpc.algebra.equations import Block, affine_forms, blocks
 from fpc.algebra.formula import Formula, Partial, Variable, postorder
 from fpc.algebra.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normalise import normal_form
@@ -21,7 +22,6 @@ from fpc.algebra.roots import exact_root
 from fpc.algebra.series.expansion import Expansion, expand
 from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, scaled
 from fpc.errors import FormulaError
-from fpc.ir.taylor.equations import Block, affine_forms, blocks
 from fpc.limits import check_limit
 
 _EXPANSION = Expansion()

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from fpc.ir.taylor.graphs import components
+from fpc.algebra.graphs import components
 from fpc.ir.taylor.recurrences import Expander
 from fpc.ir.taylor.scheme import Check, Read, Scheme, Series, Stage, System, Test, When, reads_of
 

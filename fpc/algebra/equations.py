@@ -8,8 +8,8 @@ from typing import NamedTuple
 from fpc.algebra import build
 from fpc.algebra import formula as nodes
 from fpc.algebra.formula import Formula, postorder
+from fpc.algebra.graphs import components, matching
 from fpc.errors import FormulaError
-from fpc.ir.taylor.graphs import components, matching
 
 # A formula's coefficient of each sought formula, and its rest under the key None.
 Affine = dict[Formula | None, Formula]
