@@ -5,7 +5,7 @@ s := sin(x); c := cos(x);
 OUTPUT R(triple sine := sin(3*x) - s*(3 - 4*s^2));
 OUTPUT R(triple cosine := cos(3*x) - c*(4*c^2 - 3));
 OUTPUT R(fourfold sine := sin(4*x) - 4*s*c*(2*c^2 - 1));
-OUTPUT R(fourfold cosine := cos(4*x) + 8*c^2*(1 - c^2));
+OUTPUT R(fourfold cosine := cos(4*x) + 8*c^2*(1 - c^2) - 1);
 OUTPUT R(shift := cos(pi/2 - x) - s);
 
 # A complex quotient, its parts, and the factor that its inverse shares with x^2 + 1.

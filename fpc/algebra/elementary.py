@@ -189,8 +189,6 @@ def _trigonometric(function: Function, angle: Normal) -> Normal:
     if (twelfths := _twelfths(angle if circular else angle / I)) is not None:
         value = _at_twelfths(CIRCULAR[kind], twelfths)
         return value if circular or function is COSH else value * I
-    if circular and (inner := argument_of(angle, _INVERSES[function])) is not None:
-        return inner
     addends, rest = _split(angle * unit)
     if addends:
         sine, cosine = (_trigonometric(f, rest / unit) for f in family[:2])

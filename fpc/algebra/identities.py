@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 
 from fpc.algebra import angles, radicals
+from fpc.algebra.elementary import CIRCULAR, applied, argument_of
 from fpc.algebra.formula import Call, Formula, Number, Power
-from fpc.algebra.functions import EXP
+from fpc.algebra.functions import ARCCOS, ARCSIN, ARCTAN, COS, EXP, SQRT, TAN
 from fpc.algebra.generators import is_compound
-from fpc.algebra.normal import Normal, normal_of
+from fpc.algebra.normal import UNITY, Normal, normal_of
 
 # How many calls deep two arguments are compared by meaning, and not just by spelling.
 _DEEPEST_LOOK = 12
@@ -16,7 +17,34 @@ _DEEPEST_LOOK = 12
 
 def settled(normal: Normal) -> Normal:
     """The normal form proper: it is zero if the identities make it so."""
-    return normal if normal.is_plain else _settle([normal], False, _DEEPEST_LOOK)[0]
+    while not normal.is_plain:
+        (related,) = _settle([normal], False, _DEEPEST_LOOK)
+        # Last, because sin(arcsin(x)) as plain x no longer shows its ties to cos(arcsin(x)).
+        if (normal := _without_inverses(related)) is related:
+            break
+    return normal
+
+
+def _without_inverses(normal: Normal) -> Normal:
+    values = {generator: _of_inverse(generator) for generator in normal.used()}
+    return normal.at({generator: value for generator, value in values.items() if value is not None})
+
+
+def _of_inverse(generator: Formula) -> Normal | None:
+    """A circular function of an inverse one, as a ratio of the sides of a right triangle."""
+    if not isinstance(generator, Call) or generator.function not in CIRCULAR:
+        return None
+    for inverse in ARCSIN, ARCCOS, ARCTAN:
+        if (x := argument_of(normal_of(generator.operands[0]), inverse)) is None:
+            continue
+        if inverse is ARCTAN:
+            opposite, adjacent, hypotenuse = x, UNITY, applied(SQRT, settled(UNITY + x * x))
+        else:
+            other, hypotenuse = applied(SQRT, settled(UNITY - x * x)), UNITY
+            opposite, adjacent = (x, other) if inverse is ARCSIN else (other, x)
+        top = adjacent if generator.function is COS else opposite
+        return top / (adjacent if generator.function is TAN else hypotenuse)
+    return None
 
 
 def on_common_basis(normals: Sequence[Normal], depth: int = _DEEPEST_LOOK) -> list[Normal]:

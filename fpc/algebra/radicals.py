@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from fpc.algebra.build import IMAGINARY_UNIT
+from fpc.algebra.build import IMAGINARY_UNIT, MINUS_ONE
 from fpc.algebra.elementary import root
 from fpc.algebra.formula import Formula, Number, Power, Variable
 from fpc.algebra.normal import Normal, horner, normal_of, total
@@ -40,7 +40,10 @@ def with_common_roots(normals: Sequence[Normal]) -> list[Normal]:
 def _reduced(normal: Normal) -> Normal:
     for generator in normal.used():
         if found := as_root(generator):
-            normal = rewritten(normal, generator, found[1], normal_of(found[0]))
+            base, index = found
+            if base is MINUS_ONE and index % 2 == 0:
+                base, index = IMAGINARY_UNIT, index // 2
+            normal = rewritten(normal, generator, index, normal_of(base))
     return normal
 
 
