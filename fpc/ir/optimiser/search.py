@@ -30,9 +30,10 @@ class Budget(NamedTuple):
 
 
 COMPARISON = Budget(passes=6, work=2_000_000)
-SHORT_CLIMB, LONG_CLIMB = Budget(passes=60, work=800_000), Budget(passes=600, work=4_500_000)
-SHORT_WALK, LONG_WALK = Budget(passes=30, work=80_000), Budget(passes=3000, work=700_000)
-LONG_CLIMBS = 4
+SHORT_CLIMB, LONG_CLIMB = Budget(passes=60, work=400_000), Budget(passes=120, work=1_500_000)
+SHORT_WALK, LONG_WALK = Budget(passes=20, work=40_000), Budget(passes=200, work=120_000)
+# How many orders take part in each round of long climbs.
+CLIMBERS = (4, 3, 2, 1)
 SWEEPS_BETWEEN_PAIRINGS = 10
 
 
@@ -62,10 +63,14 @@ def _candidates(system: System, level: int) -> Iterator[SystemCircuit]:
     starts = search.natural_orders[: max(1, COMPARISON.allows(system.size))]
     if len(starts) > 1:
         starts.sort(key=search.cost)
-    climbs = [(starts[0], SHORT_CLIMB)]
-    if level >= 3 and LONG_CLIMB.allows(system.size):
-        climbs += [(start, LONG_CLIMB) for start in islice(cycle(starts), LONG_CLIMBS)]
-    orders = [search.climb(start, budget.allows(system.size)) for start, budget in climbs]
+    orders = [search.climb(starts[0], SHORT_CLIMB.allows(system.size))]
+    if level >= 3 and (steps := LONG_CLIMB.allows(system.size)):
+        # A poor start often leads to a better valley, so none is dropped before it has climbed.
+        climbers = list(islice(cycle(starts), CLIMBERS[0]))
+        for survivors in CLIMBERS:
+            climbers = [search.climb(order, steps) for order in climbers[:survivors]]
+            climbers.sort(key=search.cost)
+        orders += climbers
     for order in dict.fromkeys(orders):
         circuit = SystemCircuit(system, search.horner.scheme(order))
         _shrink(circuit, SHORT_WALK)

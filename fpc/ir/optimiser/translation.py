@@ -8,7 +8,7 @@ from operator import add, mul
 from fpc.algebra import build
 from fpc.algebra.formula import Formula, Number, Polynomial
 from fpc.algebra.numbers import Gaussian
-from fpc.ir.optimiser.circuit import Circuit
+from fpc.ir.optimiser.circuit import Circuit, Operator
 from fpc.ir.optimiser.horner import Part, Scheme
 from fpc.ir.optimiser.terms import HUGE, TINY, System
 
@@ -39,7 +39,7 @@ class SystemCircuit(Circuit):
             return self.number(number)
         # As a variable, a scale is not merged into the coefficients again.
         node = self.variable()
-        self._written[node] = Number(number), 1
+        self._write(node, Number(number), 1)
         return node
 
     def _product(self, part: Part) -> int:
@@ -65,33 +65,43 @@ class SystemCircuit(Circuit):
         """The polynomial in plain arithmetic, with each base replaced as in `rewritten`."""
         if polynomial not in self._roots:
             return build.ZERO
-        pending = [abs(self._roots[polynomial])]
+        pending = [self._roots[polynomial]]
         while pending:
             node = pending.pop()
-            if node in self._written:
-                continue
-            if node in self._bases:
-                self._written[node] = rewritten[self._bases[node]], 1
+            if abs(node) in self._bases:
+                self._write(abs(node), rewritten[self._bases[abs(node)]], 1)
             elif node in self.numbers:
                 value = self.numbers[node]
-                sign = -1 if (value.real or value.imag) < 0 else 1
-                self._written[node] = Number(self.numbers[sign * node]), sign
-            elif missing := [n for n in map(abs, self.gates[node][1:]) if n not in self._written]:
-                pending += [node, *missing]
-            else:
-                self._written[node] = self._operation(node)
-        formula, sign = self._signed(self._roots[polynomial])
+                node *= -1 if (value.real or value.imag) < 0 else 1
+                self._write(node, Number(self.numbers[node]), 1)
+            elif node not in self._written:
+                operator = self.gates[abs(node)].operator
+                operands = self.operands(node, operator) or ()
+                if missing := self._next_operand(operator, *operands):
+                    pending += [node, missing]
+                else:
+                    self._write(node, *self._operation(operator, *operands))
+        formula, sign = self._written[self._roots[polynomial]]
         return formula if sign > 0 else build.negate(formula)
 
-    def _signed(self, node: int) -> tuple[Formula, int]:
-        formula, sign = self._written[abs(node)]
-        return formula, sign if node > 0 else -sign
+    def _write(self, node: int, formula: Formula, sign: int) -> None:
+        self._written[node], self._written[-node] = (formula, sign), (formula, -sign)
 
-    def _operation(self, node: int) -> tuple[Formula, int]:
+    def _next_operand(self, operator: Operator, *operands: int) -> int | None:
+        """An operand still to be written, with the sign that would spare a negation."""
+        first, second = sorted(
+            operands, key=lambda n: (n not in self._written, abs(n) in self.gates)
+        )
+        if first not in self._written:
+            return first
+        if second in self._written:
+            return None
+        return second * self._written[first][1] if operator is mul else second
+
+    def _operation(self, operator: Operator, *operands: int) -> tuple[Formula, int]:
         """Signs move outwards until a subtraction or a number takes them up for nothing."""
-        gate = self.gates[node]
-        (left, left_sign), (right, right_sign) = map(self._signed, gate[1:])
-        if gate.operator is mul:
+        (left, left_sign), (right, right_sign) = (self._written[node] for node in operands)
+        if operator is mul:
             if isinstance(right, Number):
                 left, right = right, left
             if isinstance(left, Number) and left_sign != right_sign:
