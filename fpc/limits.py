@@ -21,7 +21,7 @@ class Limits(NamedTuple):
     digits: int = 1_000_000
     terms: int = 5_000_000
     degree: int = 10_000
-    passes: int = 1_000_000
+    passes: int = 5_000_000
     rewrites: int = 5_000
 
 
@@ -30,7 +30,7 @@ MEANINGS = {
     "digits": "digits in a number",
     "terms": "terms in an expansion",
     "degree": "for the degree of a series",
-    "passes": "passes of a loop",
+    "passes": "passes of a loop, with those of the loops around it",
     "rewrites": "rewrites by rules that are applied until nothing changes",
 }
 

@@ -14,7 +14,6 @@ from fpc.algebra.numbers import Gaussian
 from fpc.algebra.polynomials import Poly
 from fpc.algebra.spelling import Speller
 from fpc.errors import FormulaError
-from fpc.limits import check_limit
 
 
 class _Graded:
@@ -55,8 +54,7 @@ def divide(dividend: Normal, divisor: Normal, speller: Speller) -> tuple[Normal,
     dividend, divisor = _polynomials([dividend, divisor], "QUOT")
     if not divisor:
         raise FormulaError("division by zero")
-    if len(divisor.top) > 1:
-        check_limit("terms", int(dividend.top.total_degree()))
+    polynomials.check_division(dividend.top, divisor.top)
     graded = _Graded(dividend.generators, speller)
     leading = graded.leading_coefficient(divisor)
     real, imaginary = graded.parts(divisor / leading)

@@ -6,6 +6,8 @@ Here the generators are independent, except that i^2 = -1. `identities` knows th
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from operator import mul
 
 from flint import fmpq
 
@@ -259,6 +261,16 @@ def total(terms: Iterable[Normal]) -> Normal:
         level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
         polynomials.check_size(len(level[0].top), len(level[0].generators), 0)
     return level[0] if level else NOUGHT
+
+
+def product_of(factors: Iterable[Normal]) -> Normal:
+    """The product. One that is bound to be too large is refused before it starts to grow."""
+    factors = aligned(list(factors))
+    if not all(factors):
+        return NOUGHT
+    if len(factors) > 2 and all(factor.is_polynomial for factor in factors):
+        polynomials.check_product([factor.top for factor in factors])
+    return reduce(mul, factors)
 
 
 def _polynomial_at(polynomial: Normal, images: Mapping[Formula, Normal]) -> Normal:

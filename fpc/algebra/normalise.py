@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
 
 from fpc.algebra import build
 from fpc.algebra.conventions import Accuracy, accuracy
@@ -28,7 +29,7 @@ from fpc.algebra.formula import (
 )
 from fpc.algebra.generators import in_order
 from fpc.algebra.identities import settled
-from fpc.algebra.normal import Normal, normal_of, total
+from fpc.algebra.normal import Normal, normal_of, product_of, total
 from fpc.algebra.polynomials import Poly
 
 # With up to this many variables, all leaves start in one context and need no moving.
@@ -73,7 +74,7 @@ class _Leaves:
             return True
         return False
 
-    def values(self) -> dict[Formula, Normal | list[Normal]]:
+    def values(self) -> dict[Formula, Normal | _Chain]:
         values = {n: self.known[n] if n in self.known else normal_of(n) for n in self.met}
         shared = in_order(dict.fromkeys(g for value in values.values() for g in value.generators))
         if len(shared) > _MOST_SHARED_VARIABLES:
@@ -81,8 +82,15 @@ class _Leaves:
         return {node: value.over(shared) for node, value in values.items()}
 
 
+class _Chain(NamedTuple):
+    """The operands of a run of sums or of products, and what joins them all in one go."""
+
+    join: Callable[[Iterable[Normal]], Normal]
+    operands: list[Normal]
+
+
 class _Evaluation:
-    """Values are dropped at their last use, and a chain of sums is added up in one go."""
+    """Values are dropped at their last use."""
 
     def __init__(self, root: Formula, known: Mapping[Formula, Normal]) -> None:
         leaves = _Leaves(known)
@@ -93,26 +101,27 @@ class _Evaluation:
 
     def result(self) -> Normal:
         for node in self.nodes:
-            if isinstance(node, Sum | Difference):
-                self.values[node] = self._addends(node)
+            if isinstance(node, Sum | Difference | Product):
+                self.values[node] = self._extended(node)
             else:
                 self.values[node] = _combined(node, [self._take(n) for n in node.operands])
         return self._take(self.root)
 
-    def _addends(self, node: Sum | Difference) -> list[Normal]:
-        addends = self.values[node.left]
-        if isinstance(addends, list) and self.uses[node.left] == 1:
+    def _extended(self, node: Sum | Difference | Product) -> _Chain:
+        join = product_of if isinstance(node, Product) else total
+        chain = self.values[node.left]
+        if isinstance(chain, _Chain) and chain.join is join and self.uses[node.left] == 1:
             del self.values[node.left]
         else:
-            addends = [self._take(node.left)]
+            chain = _Chain(join, [self._take(node.left)])
         right = self._take(node.right)
-        addends.append(right if isinstance(node, Sum) else -right)
-        return addends
+        chain.operands.append(-right if isinstance(node, Difference) else right)
+        return chain
 
     def _take(self, node: Formula) -> Normal:
         value = self.values.pop(node)
-        if isinstance(value, list):
-            value = total(value)
+        if isinstance(value, _Chain):
+            value = value.join(value.operands)
         self.uses[node] -= 1
         if self.uses[node] > 0:
             self.values[node] = value
@@ -121,8 +130,6 @@ class _Evaluation:
 
 def _combined(node: Formula, operands: list[Normal]) -> Normal:
     match node:
-        case Product():
-            return operands[0] * operands[1]
         case Power(_, exponent) if (whole := build.integer_of(exponent)) is not None:
             return (operands[0] if 0 < whole < 4 else settled(operands[0])) ** whole
         case Quotient():

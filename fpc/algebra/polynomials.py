@@ -6,7 +6,8 @@ FLINT aborts the process when memory runs out, so a result's size is estimated f
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -20,6 +21,7 @@ Poly: TypeAlias = fmpq_mpoly
 _BYTES_PER_TERM = 64
 _SMALL_PRODUCT = 64
 _ROWS_FOR_RANK = 200
+_LOW_DEGREE = 50
 
 
 @lru_cache(maxsize=256)
@@ -121,6 +123,20 @@ def product(a: Poly, b: Poly) -> Poly:
     return _product_in_pieces(short, long, bits)
 
 
+def check_product(factors: Sequence[Poly]) -> None:
+    """Generators that a factor brings in multiply the terms; like factors grow as a power does."""
+    width = width_of(factors[0])
+    if _weight(math.prod(map(len, factors)), width, 0) <= limits().terms:
+        return
+    terms, unmet = 1, set(range(width))
+    for support, count in Counter(tuple(map(tuple, f.monoms())) for f in factors).items():
+        new = [k for k in unmet if any(exponents[k] for exponents in support)]
+        unmet.difference_update(new)
+        seen = list({tuple(exponents[k] for k in new) for exponents in support})
+        terms *= max(len(seen), math.comb(count + _rank(seen), count))
+    check_size(terms, width, 0)
+
+
 def _product_in_pieces(short: Poly, long: Poly, bits: int) -> Poly:
     """Where no bound is small enough, the true size decides, a safe piece at a time."""
     ring, terms = short.context(), list(short.terms())
@@ -168,12 +184,44 @@ def power(poly: Poly, exponent: int) -> Poly:
 
 def _dimension(poly: Poly) -> int:
     """At least this many directions are spanned by the exponents; powers grow in each."""
-    first, *others = (poly.monomial(k) for k in range(min(len(poly), _ROWS_FOR_RANK)))
+    return _rank([poly.monomial(k) for k in range(min(len(poly), _ROWS_FOR_RANK))])
+
+
+def _rank(points: Sequence[Sequence[Any]]) -> int:
+    first, *others = points[:_ROWS_FOR_RANK]
     return fmpz_mat([[e - f for e, f in zip(row, first, strict=True)] for row in others]).rank()
 
 
 def common_divisor(a: Poly, b: Poly) -> Poly:
     if len(a) > 1 and len(b) > 1:
         # A cofactor can have a term for every power: x^n - 1 over x - 1.
-        check_limit("terms", int(max(a.total_degree(), b.total_degree())))
+        degree = int(max(a.total_degree(), b.total_degree()))
+        check_limit("terms", degree)
+        if degree > _LOW_DEGREE:
+            _check_cofactor(a, b)
+            _check_cofactor(b, a)
     return a.gcd(b)
+
+
+def _check_cofactor(poly: Poly, other: Poly) -> None:
+    """Estimate `poly` over the gcd, by how it fills in along each sparse generator alone."""
+    degrees = [int(degree) for degree in poly.degrees()]
+    sparse = [k for k, degree in enumerate(degrees) if degree > len(poly) and other.degrees()[k]]
+    if len(sparse) < 2 or math.prod(degrees[k] for k in sparse) * len(poly) <= limits().terms:
+        return
+    growths = []
+    for kept in sparse:
+        point = {k: k + 2 for k in range(len(degrees)) if k != kept}
+        line, divisor = poly.subs(point), other.subs(point)  # type: ignore[arg-type]
+        growths.append(max(1, len(line / line.gcd(divisor)) / len(line)) if line else 1)
+    growths.sort(reverse=True)
+    check_size(math.prod(growths[: _dimension(other)]) * len(poly), len(degrees), 0)
+
+
+def check_division(dividend: Poly, divisor: Poly) -> None:
+    """Long division fills the gaps between a sparse dividend's powers with growing numbers."""
+    steps = int(dividend.total_degree() - divisor.total_degree())
+    if len(divisor) > 1 and steps > len(dividend):
+        leading, *others = divisor.coeffs()
+        height = max((other / leading).height_bits() for other in others) - 1
+        check_size(steps, width_of(dividend), steps * height / int(divisor.total_degree()) / 2)

@@ -18,8 +18,10 @@ def solve(unknowns: Sequence[Variable], equations: Sequence[Normal]) -> dict[Var
     remaining = list(unknowns)
     solution: dict[Variable, Normal] = {}
     for count, equation in enumerate(aligned(equations), 1):
-        for unknown, value in solution.items():
-            equation = _replaced(equation, {unknown: value})
+        while solved := _held(equation).intersection(solution):
+            # The earliest first, because its value may hold later ones.
+            earliest = next(unknown for unknown in solution if unknown in solved)
+            equation = _replaced(equation, {earliest: solution[earliest]})
         unknown, value = _solved_for_first(equation, remaining, count)
         remaining.remove(unknown)
         solution[unknown] = value
@@ -33,6 +35,10 @@ def _inside_calls(normal: Normal) -> set[Variable]:
     if normal.is_plain:
         return set()
     return set(variables_of(filter(is_compound, normal.used())))
+
+
+def _held(normal: Normal) -> set[Formula]:
+    return {*normal.used(), *_inside_calls(normal)}
 
 
 def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:

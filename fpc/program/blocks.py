@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fpc.algebra import build
 from fpc.algebra.cauchy import Condition, Statement, pose
 from fpc.errors import FormulaError
 from fpc.program import declarations
 from fpc.program.evaluator import Evaluator
-from fpc.program.values import counted
 from fpc.syntax import tree
 from fpc.trampoline import Steps
 
@@ -37,14 +35,12 @@ def _loop(block: tree.Block, index: str, interpreter: Interpreter) -> Steps[None
     for expression in block.arguments:
         bounds.append((yield from evaluator.integer(expression, "a bound or step of a loop")))
     low, high, step = [*bounds, 1][:3]
-    outer = evaluator.locals
-    evaluator.locals = dict(outer)
-    try:
-        for value in counted(low, high, step, block.span):
-            evaluator.locals[index] = build.number(value)
+    if step == 0:
+        raise FormulaError("the step of a loop cannot be 0")
+    values = range(low, high + (1 if step > 0 else -1), step)
+    with evaluator.looping(index, values, block.span) as passes:
+        for _ in passes:
             yield interpreter.body(block.body)
-    finally:
-        evaluator.locals = outer
 
 
 @contextmanager

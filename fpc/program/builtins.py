@@ -13,7 +13,7 @@ from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
 from fpc.program import series_literal
-from fpc.program.values import as_integer, counted, not_a_series, operate
+from fpc.program.values import accumulated, as_integer, not_a_series
 from fpc.syntax import keywords
 from fpc.syntax.tree import Application, Expression
 from fpc.trampoline import Steps
@@ -208,16 +208,11 @@ def _accumulation(
         (name,) = yield from evaluator.names(index, single=True)
         low = yield from evaluator.integer(first, "a bound")
         high = yield from evaluator.integer(last, "a bound")
-        result: Value = start
-        outer = evaluator.locals
-        evaluator.locals = dict(outer)
-        try:
-            for k in counted(low, high, 1, call.span):
-                evaluator.locals[name] = build.number(k)
-                result = operate(kind, result, (yield evaluator.steps(body)))
-        finally:
-            evaluator.locals = outer
-        return result
+        values: list[Value] = [start]
+        with evaluator.looping(name, range(low, high + 1), call.span) as passes:
+            for _ in passes:
+                values.append((yield evaluator.steps(body)))
+        return accumulated(kind, values)
 
     return run
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fpc import trampoline
@@ -60,6 +61,8 @@ class Evaluator:
         self.awaited: dict[str, tuple[Function, Span]] = {}
         self.may_await = False
         self._oldest: dict[Value, int] = {}
+        # The product of the lengths of the open loops.
+        self._passes = 1
 
     def value(self, expression: tree.Expression) -> Value:
         return trampoline.run(self.steps(expression))
@@ -201,6 +204,24 @@ class Evaluator:
 
     def all_names(self, expressions: Sequence[tree.Expression]) -> list[str]:
         return [name for each in expressions for name in trampoline.run(self.names(each))]
+
+    @contextmanager
+    def looping(self, index: str, values: range, span: Span) -> Iterator[Iterator[None]]:
+        """Gives the passes of a loop. In each, the index is a local name for one of the values."""
+
+        def passes() -> Iterator[None]:
+            for value in values:
+                self.locals[index] = build.number(value)
+                yield
+
+        if values[limits().passes // self._passes :]:
+            raise past_limit("passes", span)
+        outer = self.locals, self._passes
+        self.locals, self._passes = dict(self.locals), self._passes * len(values)
+        try:
+            yield passes()
+        finally:
+            self.locals, self._passes = outer
 
     def with_locals(self, values: Mapping[str, Value], expression: tree.Expression) -> Formula:
         outer, self.locals = self.locals, dict(values)

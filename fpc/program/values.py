@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial, reduce
+
 from fpc.algebra import build
-from fpc.algebra.formula import Formula
+from fpc.algebra.formula import Formula, Number
 from fpc.algebra.normalise import simplified
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Series, Value
 from fpc.errors import FormulaError, Span
-from fpc.limits import limits, past_limit
 
 # Far past any real index or count, and short enough to print and to compare as a float.
 _LARGEST_INTEGER = 10**100
@@ -37,10 +39,11 @@ def as_integer(value: Value, what: str, span: Span) -> int:
     return whole
 
 
-def counted(low: int, high: int, step: int, span: Span) -> range:
-    """The values that the index of a loop takes."""
-    if step == 0:
-        raise FormulaError("the step of a loop cannot be 0", span)
-    if (high - low) // step >= limits().passes:
-        raise past_limit("passes", span)
-    return range(low, high + (1 if step > 0 else -1), step)
+def accumulated(kind: type[Formula], values: Sequence[Value]) -> Value:
+    """The sum or product from left to right. Leading numbers go in pairs, which is much faster."""
+    count = next((k for k, v in enumerate(values) if not isinstance(v, Number)), len(values))
+    head = values[: max(count, 1)]
+    combine = partial(operate, kind)
+    while len(head) > 1:
+        head = [reduce(combine, head[k : k + 2]) for k in range(0, len(head), 2)]
+    return reduce(combine, values[max(count, 1) :], head[0])

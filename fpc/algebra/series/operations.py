@@ -20,6 +20,8 @@ from fpc.algebra.series.truncated import (
 from fpc.limits import check_limit
 
 _PLAIN, _SHARP = Expansion(), Expansion(sharp=True)
+# A coefficient is an object of its own, and takes the room of this many terms inside FLINT.
+_TERMS_PER_COEFFICIENT = 8
 
 
 def as_coefficient(value: Value) -> Coefficient:
@@ -55,11 +57,17 @@ def from_terms(variable: Variable, terms: Iterable[tuple[int, Coefficient]], deg
 
 def series_of(value: Value, variable: Variable, degree: int) -> Series:
     check_limit("degree", degree)
+    if isinstance(value, Series) and value.variable is not variable and not value.nests(variable):
+        check_limit("terms", _count(value) * (degree + 1) * _TERMS_PER_COEFFICIENT)
     found = value if isinstance(value, Series) else expand(value, variable, degree)
     series = _SHARP.ring.lift(found, variable, degree, 0).regular()
     if series.degree < degree:
         raise Undetermined(f"the series is known only through degree {series.degree}")
     return series.truncated(degree)
+
+
+def _count(value: Coefficient) -> int:
+    return sum(map(_count, value.coefficients)) if isinstance(value, Series) else bool(value)
 
 
 def as_polynomial(value: Value) -> Formula:
