@@ -23,6 +23,7 @@ from fpc.algebra.spelling import Speller
 from fpc.program.printing.complex_form import ComplexForm
 from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
 from fpc.program.printing.ordinary import Ordinary
+from fpc.program.printing.plain import polynomial_text
 
 STYLES = ("ascii", "1968", "latex")
 _BIG_O = Function("O")
@@ -52,7 +53,8 @@ class Writer:
             self.text("\n")
 
     def ordinary(self, label: str | None, value: Value, speller: Speller) -> None:
-        text = self._printer().text(_spelt(value, speller))
+        quick = self._style == "ascii" and polynomial_text(value, speller)
+        text = quick or self._printer().text(_spelt(value, speller))
         if label is None:
             self.text(text)
         elif self._style == "latex":

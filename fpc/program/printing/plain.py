@@ -1,0 +1,27 @@
+"""Has FLINT print a plain polynomial, so that its terms never become Python objects."""
+
+from __future__ import annotations
+
+from flint import fmpq_mpoly_ctx
+
+from fpc.algebra import polynomials
+from fpc.algebra.conventions import accuracy
+from fpc.algebra.formula import Expanded, Variable
+from fpc.algebra.series.truncated import Value
+from fpc.algebra.spelling import Speller
+
+
+def polynomial_text(value: Value, speller: Speller) -> str | None:
+    """The ASCII form of a real polynomial in variables alone, and None for any other value."""
+    if not isinstance(value, Expanded) or value.substituted or not value.normal.is_polynomial:
+        return None
+    # Under a heading, some coefficients print as decimals.
+    if accuracy() or not all(isinstance(operand, Variable) for operand in value.operands):
+        return None
+    ordered = speller.in_order(value.operands)
+    places = {variable: k for k, variable in enumerate(ordered)}
+    # FLINT takes only ASCII names, so it prints fields for `format` to fill in.
+    fields = fmpq_mpoly_ctx.get([f"{{{k}}}" for k in places.values()], "deglex")
+    positions = {k: places[variable] for k, variable in enumerate(value.operands)}
+    text = str(polynomials.moved(value.normal.top, positions, fields))
+    return text.replace(" ", "").format(*(variable.detail for variable in ordered))
