@@ -6,6 +6,7 @@ FLINT aborts the process when memory runs out, so a result's size is estimated f
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -22,6 +23,7 @@ _BYTES_PER_TERM = 64
 _SMALL_PRODUCT = 64
 _ROWS_FOR_RANK = 200
 _LOW_DEGREE = 50
+_GENERATOR = re.compile(r"x(\d+)")
 
 
 @lru_cache(maxsize=256)
@@ -48,14 +50,10 @@ def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> P
         return target.gen(positions[0]) ** int(poly.total_degree()) * poly.leading_coefficient()
     if min(old, new) <= 100:
         return poly.project_to_context(target, dict(positions))  # type: ignore[arg-type]
-    # FLINT multiplies each term by a matrix, which is slow when both contexts are wide.
-    terms = {}
-    for exponents, coefficient in poly.terms():
-        row: list[Any] = [0] * new
-        for source, position in positions.items():
-            row[position] = exponents[source]
-        terms[tuple(row)] = coefficient
-    return target.from_dict(terms)
+    # FLINT multiplies each term by a matrix, which is slow when both contexts are wide. Its
+    # text is the one sparse form of a term that it offers.
+    names = target.names()
+    return fmpq_mpoly(_GENERATOR.sub(lambda x: names[positions[int(x[1])]], str(poly)), target)
 
 
 def by_powers(poly: Poly, position: int) -> dict[int, Poly]:
