@@ -39,3 +39,7 @@ class FormulaError(Exception):
             return self.cause
         report = f"{self.file}:{self.line}:{self.column}: error: {self.cause}\n{self.excerpt}"
         return f"{report}\nhint: {self.hint}" if self.hint else report
+
+
+class Unfinished(FormulaError):
+    """The text ends where more of it could still make a good program."""

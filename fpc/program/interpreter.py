@@ -57,7 +57,7 @@ class Interpreter:
         if self.writer:
             self.writer.closes_lines_early = not _PRINTS_IN_PLACE.search(source.text)
         try:
-            for program in Parser(source.text).programs():
+            for program in self._programs():
                 self.evaluator = Evaluator(Scope()) if afresh else self.evaluator
                 self._run_program(program)
                 for name, (_, span) in self.evaluator.awaited.items() if afresh else ():
@@ -72,8 +72,11 @@ class Interpreter:
         except MemoryError:
             raise source.locate(FormulaError("past the limit of memory", self._span)) from None
 
+    def _programs(self) -> Iterable[Iterable[tree.Statement]]:
+        return Parser(self.source.text).programs()
+
     def _run_program(self, statements: Iterable[tree.Statement]) -> None:
-        line, counted_to = 1, 0
+        line, counted_to = self.source.first_line, 0
         with ExitStack() as conventions:
             for statement in statements:
                 if isinstance(statement, tree.Heading):

@@ -62,6 +62,9 @@ class TreeBuilder:
         keyword, label, value = parts
         return tree.Output(keyword.value, label.value.strip(), None, value, span_of(keyword))
 
+    def result(self, parts: Parts) -> tree.Command:
+        return tree.Command(parts[0].value, (parts[1],), span_of(parts[0]))
+
     def text(self, parts: Parts) -> tree.Text:
         return tree.Text(parts[1].value.replace("))", ")"), span_of(parts[0]))
 

@@ -7,7 +7,7 @@ import unicodedata
 
 from lark import Token
 
-from fpc.errors import FormulaError, Span
+from fpc.errors import FormulaError, Span, Unfinished
 from fpc.syntax import keywords
 from fpc.syntax.builder import span_of
 from fpc.syntax.scanner import OPERAND_ENDS, Scanner
@@ -30,10 +30,6 @@ _EXPECTED = {
     "NAME": "a name",
     "_OPEN": "'('",
 }
-
-
-class Unfinished(FormulaError):
-    """The text ends where more of it could still make a good program."""
 
 
 def diagnose(scanner: Scanner, token: Token, expected: set[str]) -> FormulaError:

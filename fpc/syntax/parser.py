@@ -10,11 +10,11 @@ from lark import Lark, Token
 from lark.exceptions import UnexpectedToken
 from lark.lexer import Lexer
 
-from fpc.errors import FormulaError
+from fpc.errors import FormulaError, Unfinished
 from fpc.limits import limits, past_limit
 from fpc.syntax import tree
 from fpc.syntax.builder import TreeBuilder
-from fpc.syntax.diagnosis import Unfinished, diagnose
+from fpc.syntax.diagnosis import diagnose
 from fpc.syntax.heading import read_heading
 from fpc.syntax.scanner import Scanner
 
@@ -60,7 +60,7 @@ class Parser:
             yield self._program()
 
     def _program(self) -> Iterator[tree.Statement]:
-        heading = read_heading(self._scanner)
+        heading = self._heading()
         self._scanner.headed = heading is not None
         if heading:
             yield heading
@@ -84,10 +84,16 @@ class Parser:
             keyword = open_blocks[-1].keyword
             raise Unfinished(f"END {keyword} is missing for this {keyword}", open_blocks[-1].span)
 
+    def _heading(self) -> tree.Heading | None:
+        return read_heading(self._scanner)
+
     def _statement(self) -> tree.Statement:
+        return self._parsed(self._scanner.statement())
+
+    def _parsed(self, tokens: Iterator[Token]) -> tree.Statement:
         scanner = self._scanner
         try:
-            statement: tree.Statement = _grammar().parse(scanner.statement())  # type: ignore
+            statement: tree.Statement = _grammar().parse(tokens)  # type: ignore
         except UnexpectedToken as error:
             raise diagnose(scanner, error.token, error.accepts or error.expected) from None
         if isinstance(statement, tree.Output) and statement.label.endswith("]"):

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 
 from lark import Token
 
-from fpc.errors import FormulaError, Span
+from fpc.errors import FormulaError, Span, Unfinished
 from fpc.limits import limits, past_limit
 from fpc.syntax import keywords
 
@@ -133,7 +133,7 @@ class Scanner:
         match = (_STRING if kind == "TEXT" else _LABEL).match(self.text, start)
         if kind == "TEXT" and not match:
             hint = "close it with ')'; inside the text, '))' stands for ')'"
-            raise FormulaError("this PR STRING is not closed: ')' is missing", place, hint)
+            raise Unfinished("this PR STRING is not closed: ')' is missing", place, hint)
         if not match or (kind == "OUTPUT" and _NEXT_OUTPUT.search(match[1])):
             raise self.label_missing()
         self.offset = match.end()

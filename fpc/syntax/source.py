@@ -51,13 +51,15 @@ def clean(content: str | bytes) -> str:
 
 
 class Source:
-    def __init__(self, content: str | bytes, name: str = "<string>") -> None:
+    def __init__(self, content: str | bytes, name: str = "<string>", first_line: int = 1) -> None:
         self.text = clean(content)
         self.name = name
+        self.first_line = first_line
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of a character, counted from 1."""
-        return self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset)
+        line = self.first_line + self.text.count("\n", 0, offset)
+        return line, offset - self.text.rfind("\n", 0, offset)
 
     def locate(self, error: FormulaError) -> FormulaError:
         """The error, completed with its file, line, column and the line's text."""

@@ -1,0 +1,81 @@
+"""Input as it is typed in a session, where a bare formula asks for its value."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+from lark import Token
+
+from fpc.errors import FormulaError, Unfinished
+from fpc.syntax import tree
+from fpc.syntax.parser import Parser
+
+# The keyword of the `Command` that stands for a bare formula.
+RESULT = "RESULT"
+
+
+class TypedParser(Parser):
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.open_blocks = 0
+
+    def statements(self) -> Iterator[tree.Statement]:
+        return chain.from_iterable(self.programs())
+
+    def _heading(self) -> tree.Heading | None:
+        try:
+            return super()._heading()
+        except FormulaError:
+            return None  # a call with many numbers, such as DET(2, 1, 2, 3, 4)
+
+    def _statement(self) -> tree.Statement:
+        statement = self._statement_or_formula()
+        if isinstance(statement, tree.Block):
+            self.open_blocks += 1
+        elif isinstance(statement, tree.Command) and statement.keyword.startswith("END "):
+            self.open_blocks -= 1
+        return statement
+
+    def _statement_or_formula(self) -> tree.Statement:
+        """Where it is neither, the reading that got further says what is wrong."""
+        scanner = self._scanner
+        try:
+            return super()._statement()
+        except FormulaError as error:
+            if scanner.keyword:
+                raise
+            fault, reached = error, scanner.offset
+        scanner.offset = scanner.start
+        opening = Token(RESULT, RESULT, scanner.start, end_pos=scanner.start + 1)
+        try:
+            return self._parsed(chain([opening], scanner.statement()))
+        except FormulaError as error:
+            if scanner.offset > reached or isinstance(error, Unfinished):
+                raise
+        raise fault
+
+
+class Outline(NamedTuple):
+    """How far an input has come. One with a fault is finished: more text cannot mend it."""
+
+    open_blocks: int = 0
+    in_statement: bool = False
+    last: tree.Statement | None = None
+
+    @property
+    def finished(self) -> bool:
+        return not (self.open_blocks or self.in_statement)
+
+
+def outline(text: str) -> Outline:
+    parser, last = TypedParser(text), None
+    try:
+        for statement in parser.statements():
+            last = statement
+    except Unfinished as error:
+        return Outline(parser.open_blocks, in_statement=not error.cause.startswith("END "))
+    except FormulaError:
+        return Outline()
+    return Outline(last=last)
