@@ -16,12 +16,19 @@ from types import FunctionType, ModuleType
 from typing import Any, SupportsIndex, cast
 
 
+def _compiler() -> str:
+    return (shlex.split(os.environ.get("CC", "")) or ["cc"])[0]
+
+
+def has_compiler() -> bool:
+    return shutil.which(_compiler()) is not None
+
+
 def default_target() -> str:
     """Native where there is a C compiler."""
-    compiler = (shlex.split(os.environ.get("CC", "")) or ["cc"])[0]
-    if shutil.which(compiler):
+    if has_compiler():
         return "native"
-    message = f"no C compiler ('{compiler}' was not found), so fpc uses the slower numpy target"
+    message = f"no C compiler ('{_compiler()}' was not found), so fpc uses the slower numpy target"
     warnings.warn(message, RuntimeWarning, stacklevel=_levels_inside_fpc())
     return "numpy"
 
@@ -39,10 +46,16 @@ def import_code(code: str) -> ModuleType:
     name = f"fpc_generated_{hashlib.sha256(code.encode()).hexdigest()[:20]}"
     if name in sys.modules:
         return sys.modules[name]
-    module, file = ModuleType(name), f"<{name}>"
+    source = _Source(code)
+
+    class Module(ModuleType):
+        def __reduce__(self) -> tuple[Any, ...]:
+            return source.__reduce__()
+
+    module, file = Module(name), f"<{name}>"
     linecache.cache[file] = (len(code), None, code.splitlines(keepends=True), file)
     exec(compile(code, file, "exec", dont_inherit=True), vars(module))
-    _make_picklable(module, _Source(code))
+    _make_picklable(module, source)
     # Of two threads that load the same code at once, both get the first one's module.
     return sys.modules.setdefault(name, module)
 

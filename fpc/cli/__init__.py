@@ -7,34 +7,42 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from fpc.cli.arguments import parser
-from fpc.cli.streams import CommandError, prepare_streams
+from fpc.cli import status
+from fpc.cli.arguments import chosen_limits, parse
+from fpc.cli.streams import CommandError, prepare_streams, warn
 from fpc.errors import FormulaError
-from fpc.limits import Limits, limited_to
+from fpc.limits import limited_to
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0, or 1 for a fault in the program, or 2 for a wrong command line."""
     # Python cannot raise KeyboardInterrupt inside a long call of FLINT; the system can end it.
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     prepare_streams()
-    options = parser().parse_args(arguments)
-    chosen = Limits(*(getattr(options, f"max_{field}") for field in Limits._fields))
+    options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        with limited_to(chosen):
-            status: int = options.command(options)
-        sys.stdout.flush()
+        with limited_to(chosen_limits(options)), status.displayed():
+            return int(options.command(options))
     except FormulaError as error:
-        print(error, file=sys.stderr)
+        warn(str(error))
         return 1
     except CommandError as error:
-        print(f"fpc: error: {error}", file=sys.stderr)
+        warn(f"fpc: error: {error}")
         return error.status
+    except KeyboardInterrupt:
+        # A shell stops its script only if the command dies of the signal.
+        signal.raise_signal(signal.SIGINT)
+        return 128 + signal.SIGINT
     except BrokenPipeError:
-        # The reader has seen enough. Python would flush once more at exit, and complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # the reader has seen enough
         return 0
     except (OSError, MemoryError) as error:
-        print(f"fpc: error: {str(error) or 'past the limit of memory'}", file=sys.stderr)
+        _drop_output()
+        warn(f"fpc: error: {str(error) or 'past the limit of memory'}")
         return 1
-    return status
+
+
+def _drop_output() -> None:
+    """Python would try once more to write it at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -6,7 +6,7 @@ import os
 from argparse import Namespace
 
 from fpc import driver
-from fpc.cli.streams import CommandError, read_source, show, warn, write_result
+from fpc.cli.streams import check_apart, read_source, show, warn, write_text
 from fpc.program.printing.writer import Writer
 
 _TARGET_OF_SUFFIX = {".c": "c", ".a60": "algol"}
@@ -20,14 +20,12 @@ def run(options: Namespace) -> int:
 
 def compile_file(options: Namespace) -> int:
     given, output = read_source(options.file), options.output
-    if output and options.file != "-" and os.path.exists(output):
-        if os.path.samefile(options.file, output):
-            raise CommandError(f"the output would replace the program, {output}")
+    check_apart(options.file, output)
     suffix = os.path.splitext(output or "")[1].lower()
     target = options.target or _TARGET_OF_SUFFIX.get(suffix, "numpy")
     source = driver.last_stage(given, options.stages, warn)
     generated = driver.generate(source, target, options.level, warn)
-    write_result(output, generated.code)
+    write_text(output, [generated.code])
     for name, count in generated.operations.items() if options.stats else ():
         warn(f"{name}: {count} operations")
     return 0

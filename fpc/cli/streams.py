@@ -4,9 +4,14 @@ from __future__ import annotations
 
 import io
 import os
+import signal
+import stat
 import sys
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from functools import cache
 
+from fpc.cli.status import making_room_for
 from fpc.syntax.source import Source
 
 
@@ -20,6 +25,9 @@ class CommandError(Exception):
 
 def prepare_streams() -> None:
     """Let no character stop the output, whatever the terminal can show."""
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:  # closed by the caller
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             # What goes to a file or a pipe may be the next stage's program, so it stays whole.
@@ -30,44 +38,85 @@ def prepare_streams() -> None:
 def read_source(path: str) -> Source:
     try:
         if path == "-":
-            return Source(sys.stdin.buffer.read() if sys.stdin else b"", "<stdin>")
+            return Source(sys.stdin.buffer.read(), "<stdin>")
         with open(path, "rb") as file:
-            return Source(file.read(), "".join(c if c.isprintable() else "?" for c in path))
+            return Source(file.read(), _printable(path))
     except OSError as error:
-        raise CommandError(f"cannot read {path}: {error.strerror}") from None
+        raise CommandError(f"cannot read {_printable(path)}: {error.strerror}") from None
+
+
+def _printable(path: str) -> str:
+    return "".join(c if c.isprintable() else "?" for c in path)
+
+
+@cache
+def _output_is_a_file() -> bool:
+    """What goes into a pipe may well reach the terminal."""
+    with suppress(OSError):
+        return stat.S_ISREG(os.fstat(1).st_mode)
+    return False
 
 
 def show(text: str) -> None:
-    print(text, end="", flush=True)
+    with nullcontext() if _output_is_a_file() else making_room_for(text):
+        print(text, end="", flush=True)
 
 
 def warn(message: str) -> None:
-    print(message, file=sys.stderr)
+    with making_room_for("\n"):
+        print(message, file=sys.stderr, flush=True)
 
 
-def write_result(path: str | None, content: str) -> None:
-    """To standard output, or to a file, which is replaced whole or not at all."""
+def check_apart(program: str, *outputs: str | None) -> None:
+    for output in outputs:
+        with suppress(OSError):
+            if output and "-" not in (program, output) and os.path.samefile(program, output):
+                raise CommandError(f"the output would replace the program, {_printable(output)}")
+
+
+def write_text(path: str | None, parts: Iterable[str]) -> None:
+    """To standard output, or to a file."""
     if path is None or path == "-":
-        show(content)
-        return
+        for part in parts:
+            show(part)
+    else:
+        write_file(path, (part.encode() for part in parts))
+
+
+def write_file(path: str, parts: Iterable[bytes]) -> None:
+    """A file is replaced whole or not at all."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):
-            with open(path, "w", encoding="utf-8") as device:
-                device.write(content)
+            with making_room_for("\n"), open(path, "wb") as device:
+                device.writelines(parts)
         else:
-            _replace(os.path.realpath(path), content)
+            _replace(os.path.realpath(path), parts)
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise CommandError(f"cannot write {path}: {error.strerror}") from None
+        raise CommandError(f"cannot write {_printable(path)}: {error.strerror}") from None
 
 
-def _replace(path: str, content: str) -> None:
+def _replace(path: str, parts: Iterable[bytes]) -> None:
     draft = os.path.join(os.path.dirname(path), f".fpc-{os.urandom(8).hex()}")
     try:
-        with open(draft, "x", encoding="utf-8", newline="\n") as file:
-            file.write(content)
+        with interruptible(), open(draft, "xb") as file:
+            file.writelines(parts)
         with suppress(FileNotFoundError):
             os.chmod(draft, os.stat(path).st_mode)
         os.replace(draft, path)
     finally:
         with suppress(FileNotFoundError):
             os.unlink(draft)
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Inside, Ctrl-C raises KeyboardInterrupt, so that there is a chance to tidy up."""
+    before = signal.getsignal(signal.SIGINT)
+    if before is signal.SIG_DFL:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)

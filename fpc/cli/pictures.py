@@ -1,0 +1,223 @@
+"""The pictures of `--plot`."""
+
+from __future__ import annotations
+
+import io
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.polynomial.polynomial import polygrid2d
+from numpy.typing import NDArray
+
+from fpc.cli.streams import CommandError, write_file
+from fpc.progress import progress
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Array = NDArray[Any]
+# A heading, and a line of details.
+Title = tuple[str, str]
+
+_FORMATS = (".png", ".svg", ".pdf")
+_STYLE = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.xmargin": 0,
+    "grid.color": "0.92",
+    "legend.frameon": False,
+    "text.parse_math": False,
+    "agg.path.chunksize": 5000,
+}
+_MOST_PANELS = 4
+_MOST_PROFILES = 12
+_MOST_IN_A_LEGEND = 20
+# A series is drawn as far as its last terms stay below this share of its variation.
+_SMALL = 0.01
+_ACROSS = np.linspace(-1, 1, 401)
+
+
+def check_possible(path: str) -> None:
+    if _suffix(path) not in _FORMATS:
+        raise CommandError(f"--plot needs a file name that ends in {', '.join(_FORMATS)}")
+    if find_spec("matplotlib") is None:
+        raise CommandError("--plot needs matplotlib, which is missing: pip install matplotlib")
+
+
+def _suffix(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
+@contextmanager
+def _figure(path: str, title: Title, width: float, height: float) -> Iterator[Figure]:
+    with progress(f"drawing {path}"), warnings.catch_warnings(), np.errstate(all="ignore"):
+        from matplotlib import style
+        from matplotlib.figure import Figure
+
+        warnings.simplefilter("ignore")  # about glyphs that the font lacks
+        with style.context(_STYLE):
+            figure = Figure((width, height), dpi=130, layout="constrained")
+            details = textwrap.shorten(title[1], int(10 * width), placeholder=" ...")
+            figure.suptitle(f"{title[0]}:  {details}" if details else title[0])
+            yield figure
+            figure.savefig(content := io.BytesIO(), format=_suffix(path)[1:])
+    write_file(path, [content.getvalue()])
+
+
+def draw_trajectory(path: str, title: Title, columns: Mapping[str, Array]) -> None:
+    """The first column is the time. Two or three others are also drawn against each other."""
+    (time, times), *curves = columns.items()
+    has_portrait = len(curves) in (2, 3)
+    with _figure(path, title, 11 if has_portrait else 8, 4.8) as figure:
+        panels = len(curves) if len(curves) <= _MOST_PANELS else 1
+        grid = figure.add_gridspec(panels, 1 + has_portrait)
+        stack: list[Axes] = []
+        for row in range(panels):
+            stack.append(figure.add_subplot(grid[row, 0], sharex=stack[0] if stack else None))
+            stack[-1].tick_params(labelbottom=row == panels - 1)
+        for number, (name, values) in enumerate(curves):
+            axes, dashes = stack[number % panels], ("-", "--")[number // 10 % 2]
+            axes.plot(times, values, dashes, color=f"C{number % 10}", linewidth=1.1, label=name)
+            axes.set_ylabel(name if panels == len(curves) else "")
+        stack[-1].set_xlabel(time)
+        figure.align_ylabels(stack)
+        if panels < len(curves):
+            _legend(stack[0], len(curves))
+        if has_portrait:
+            _portrait(
+                figure.add_subplot(grid[:, 1], projection="3d" if curves[2:] else None), curves
+            )
+
+
+def _portrait(axes: Any, curves: list[tuple[str, Array]]) -> None:
+    names, values = zip(*curves, strict=True)
+    axes.plot(*values, color="C4", linewidth=0.6 if names[2:] else 1.1)
+    axes.plot(*(each[:1] for each in values), "o", color="0.15", markersize=4)
+    axes.margins(0.04)
+    axes.locator_params(nbins=5)
+    axes.set(**{f"{axis}label": name for axis, name in zip("xyz", names, strict=False)})
+    if names[2:]:
+        axes.view_init(elev=18, azim=-55)
+        for axis in axes.xaxis, axes.yaxis, axes.zaxis:
+            axis.set_pane_color("white")
+
+
+def _legend(axes: Axes, curves: int) -> None:
+    if curves <= _MOST_IN_A_LEGEND:
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
+
+
+class _Polynomials:
+    """Taylor polynomials in the first two variables, with any others at the expansion point."""
+
+    def __init__(self, exponents: Array, columns: Mapping[str, Array]) -> None:
+        self.order = int(exponents.max())
+        kept = ~exponents[:, 2:].any(axis=1)
+        first, second = np.pad(exponents[kept], [(0, 0), (0, 1)]).T[:2]
+        self._whole = np.zeros((self.order + 1, second.max() + 1, len(columns)))
+        self._whole[first, second] = np.transpose(list(columns.values()))[kept]
+        # Two degrees, because an even or odd solution lacks every other one.
+        degrees = np.add.outer(*map(np.arange, self._whole.shape[:2]))
+        self._last = self._whole * (degrees > self.order - 2)[..., None]
+
+    def values(self, first: Array, second: Array, *, without_last: bool = False) -> Array:
+        """The shape is (columns, first, second)."""
+        return np.asarray(polygrid2d(first, second, self._whole - without_last * self._last))
+
+    def converge(self, first: float, second: float) -> bool:
+        """Whether the last terms are small throughout a box of these half-widths."""
+        last = polygrid2d(first, second, abs(self._last))
+        values = self.values(first * _ACROSS[::40], second * _ACROSS[::40])
+        return bool(np.max(last) <= _SMALL * np.ptp(values, axis=(1, 2)).max() < np.inf)
+
+
+def _reach(converges: Callable[[float], bool]) -> float:
+    """The largest width that will do; or 1, where the coefficients tell nothing."""
+    widths = np.geomspace(1e-9, 1e9, 361).tolist()
+    first = next((k for k, width in enumerate(widths) if converges(width)), len(widths))
+    last = next((k for k in range(first, len(widths)) if not converges(widths[k])), None)
+    return 1.0 if last is None else widths[last - 1]
+
+
+def draw_series(
+    path: str,
+    title: Title,
+    point: Mapping[str, complex],
+    exponents: Array,
+    columns: Mapping[str, Array],
+    radius: float | None,
+) -> None:
+    """An ODE's polynomials about the point, or a PDE's profiles in space at a few times."""
+    polynomials = _Polynomials(exponents, columns)
+    if len(point) == 1:
+        with _figure(path, title, 8, 4.8) as figure:
+            _curves(figure.add_subplot(), polynomials, point, list(columns), radius)
+        return
+    if len(columns) > _MOST_PROFILES:
+        raise CommandError(f"--plot draws {_MOST_PROFILES} results at most; choose with --columns")
+    across = 1 if len(columns) == 1 else 2 if len(columns) <= 4 else 3
+    down = -(-len(columns) // across)
+    with _figure(path, title, 5 + 3 * across, 2.4 + 2.4 * down) as figure:
+        panels = {name: figure.add_subplot(down, across, k + 1) for k, name in enumerate(columns)}
+        _profiles(figure, panels, polynomials, point, radius)
+
+
+def _curves(
+    axes: Axes,
+    polynomials: _Polynomials,
+    point: Mapping[str, complex],
+    names: list[str],
+    radius: float | None,
+) -> None:
+    ((time, origin),) = point.items()
+    steps = _ACROSS * (radius or _reach(lambda width: polynomials.converge(width, 0)))
+    whole, shorter = (polynomials.values(steps, np.zeros(1), without_last=b) for b in (False, True))
+    for number, name in enumerate(names):
+        axes.plot(origin.real + steps, whole[number], color=f"C{number % 10}", label=name)
+    axes.set(xlabel=_axis_label(time, origin), ylim=axes.get_ylim())
+    if polynomials.order >= 2:
+        dotted = axes.plot(origin.real + steps, shorter[..., 0].T, ":", color="0.3", linewidth=1)
+        dotted[0].set_label(f"order {polynomials.order - 2}")
+    _legend(axes, len(names))
+
+
+def _profiles(
+    figure: Figure,
+    panels: Mapping[str, Axes],
+    polynomials: _Polynomials,
+    point: Mapping[str, complex],
+    radius: float | None,
+) -> None:
+    from matplotlib import colormaps
+
+    (time, start), (space, origin), *still = point.items()
+    # Half of what the data allows leaves room for some time to pass.
+    width = _reach(lambda width: polynomials.converge(0, width)) / 2
+    duration = radius or _reach(lambda duration: polynomials.converge(duration, width))
+    shares = np.linspace(0, 1, 5)
+    times = shares * (radius or _rounded_down(duration))
+    values = polynomials.values(times, width * _ACROSS)
+    held = ", ".join(f"{name} = {value:g}" for name, value in still)
+    for (name, axes), profiles in zip(panels.items(), values, strict=True):
+        for share, step, profile in zip(shares, times, profiles, strict=True):
+            label, colour = f"{time} = {start + step:g}", colormaps["viridis"](0.85 * share)
+            axes.plot(origin.real + width * _ACROSS, profile, color=colour, label=label)
+        axes.set(xlabel=_axis_label(space, origin), ylabel=f"{name} at {held}" if held else name)
+    figure.legend(handles=axes.get_lines(), loc="outside right center")
+
+
+def _rounded_down(number: float) -> float:
+    unit = 10.0 ** float(np.floor(np.log10(number)))
+    return unit * max(int(number / unit), 1)
+
+
+def _axis_label(name: str, origin: complex) -> str:
+    return f"{name}.real, at {name}.imag = {origin.imag:g}" if origin.imag else name

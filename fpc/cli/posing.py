@@ -1,0 +1,159 @@
+"""From a program and the values on a command line to a problem that is ready to be called."""
+
+from __future__ import annotations
+
+import cmath
+from argparse import Namespace
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from fpc import backends, driver
+from fpc.algebra.calculus import free_variables, variables_of
+from fpc.algebra.formula import Formula
+from fpc.algebra.series.operations import as_polynomial
+from fpc.backends.cauchy.problem import compiled
+from fpc.backends.names import python_name
+from fpc.cli.streams import CommandError, check_apart, read_source, warn
+from fpc.errors import FormulaError, Span
+from fpc.ir.lowering import lower
+from fpc.ir.taylor.planning import data_of
+from fpc.loading import import_code
+from fpc.program.collector import Collector
+from fpc.program.evaluator import Evaluator
+from fpc.program.interpreter import Interpreter
+from fpc.program.scope import Scope
+from fpc.program.session import formula_value
+from fpc.program.specs import CauchySpec, KernelSpec, ModuleSpec, Output
+from fpc.progress import progress
+from fpc.syntax.keywords import nearest
+from fpc.syntax.source import Source, clean
+
+_LEVEL = 2
+
+
+class Posed(NamedTuple):
+    name: str
+    problem: Any  # the generated object
+    values: dict[str, complex]
+    # The command line's NAME=VALUE, for a picture's title.
+    caption: str
+
+
+def pose(options: Namespace, target: str, *, ordinary: bool = False) -> Posed:
+    source = read_source(options.file)
+    check_apart(options.file, options.output, options.plot)
+    source = driver.last_stage(source, options.stages, warn)
+    collector = Collector()
+    Interpreter(warn, None, collector).run(source)
+    spec = _chosen(collector.module().problems, options.problem, source)
+    name = spec.problem.name
+    if ordinary and len(spec.problem.variables) > 1:
+        raise CommandError(f"{name} is a PDE, and only ODEs can be integrated; try fpc taylor")
+    texts = _texts(options.values)
+    caption = ",  ".join(f"{key} = {text}" for key, text in texts.items())
+    try:
+        with progress(f"generating code for {name}"):
+            spec = _with_data(spec, texts)
+            code = backends.generate(ModuleSpec((), (spec,)), target, _LEVEL).code
+    except FormulaError as error:
+        raise source.locate(error) from None
+    problem = getattr(import_code(code), python_name(name))
+    return Posed(name, problem, _values(name, problem, texts), caption)
+
+
+def _chosen(specs: Sequence[CauchySpec], name: str | None, source: Source) -> CauchySpec:
+    if not specs:
+        raise CommandError(f"{source.name} has no CAUCHY block, so there is nothing to solve", 1)
+    found = [spec for spec in specs if name in (None, spec.problem.name)]
+    if len(found) != 1:
+        names = ", ".join(spec.problem.name for spec in specs)
+        raise CommandError(f"choose one problem of {source.name} with --problem: {names}")
+    return found[0]
+
+
+def _texts(assignments: Sequence[str]) -> dict[str, str]:
+    texts: dict[str, str] = {}
+    for assignment in map(clean, assignments):
+        name, _, text = (part.strip() for part in assignment.partition("="))
+        if not (name and text):
+            raise CommandError(f"'{assignment}' is not of the form NAME=VALUE")
+        if name in texts:
+            raise CommandError(f"{name} is given twice")
+        texts[name] = text
+    return texts
+
+
+def keyword_for(name: str, keywords: Collection[str]) -> str | None:
+    """What generated code calls a name, such as `x[1]` or `lambda`, if it is among `keywords`."""
+    stem, _, suffix = name.replace(" ", "").partition("]")
+    spelt = python_name(f"{stem}]") + suffix if "[" in stem else python_name(name)
+    return next((each for each in (spelt, f"{spelt}_") if each in keywords), None)
+
+
+def _with_data(spec: CauchySpec, texts: dict[str, str]) -> CauchySpec:
+    """Data on the command line replaces INITIAL. That of a PDE moves from `texts` to there."""
+    problem = spec.problem
+    bare = spec._replace(problem=problem._replace(initial={}))
+    data = dict(zip(compiled(bare, 0).data, data_of(problem), strict=True))
+    initial = dict(problem.initial)
+    for name in list(texts):
+        if keyword := keyword_for(name, data):
+            initial.pop(data[keyword], None)
+            if len(problem.variables) > 1:
+                initial[data[keyword]] = formula = _formula(name, texts.pop(name))
+                if set(variables_of([formula])) & set(problem.unknowns):
+                    raise CommandError(f"the data for {name} cannot mention an unknown")
+    free = free_variables([*problem.equations, *initial.values(), *problem.guesses.values()])
+    parameters = tuple(v for v in free if v not in (*problem.variables, *problem.unknowns))
+    return spec._replace(problem=problem._replace(initial=initial, parameters=parameters))
+
+
+def _values(title: str, problem: Any, texts: dict[str, str]) -> dict[str, complex]:
+    if problem.functions:
+        listed = ", ".join(problem.functions)
+        raise CommandError(f"{title} needs the values of {listed}, so call it from Python", 1)
+    needed = [*problem.parameters, *problem.data]
+    keywords = [*problem.variables, *needed]
+    values: dict[str, complex] = {}
+    for name, text in texts.items():
+        if (keyword := keyword_for(name, keywords)) is None:
+            guess = f" (did you mean {meant}?)" if (meant := nearest(name, keywords)) else ""
+            raise CommandError(f"{title} has no {name}{guess}; it takes {', '.join(keywords)}")
+        if keyword in values:
+            raise CommandError(f"{name} is given twice")
+        values[keyword] = number(name, text)
+    if missing := [name for name in needed if name not in values]:
+        is_formula = missing[0] in problem.data and len(problem.variables) > 1
+        example = f"'{missing[0]}=sin({problem.variables[1]})'" if is_formula else f"{missing[0]}=1"
+        raise CommandError(f"{title} needs a value for {', '.join(missing)}, as in {example}")
+    return values
+
+
+def _formula(name: str, text: str) -> Formula:
+    evaluator = Evaluator(Scope())
+    try:
+        value = formula_value(Source(text), evaluator)
+        return evaluator.simplifier.speller().spell(as_polynomial(value))
+    except FormulaError as error:
+        hint = f"\nhint: {error.hint}" if error.hint else ""
+        raise CommandError(f"in {name}: {error.cause}\n  {text}{hint}") from None
+
+
+def number(name: str, text: str) -> complex:
+    """A formula without variables, rounded once. It is a float if it is real."""
+    formula, nowhere = _formula(name, text), Span(0, 0)
+
+    if variables := variables_of([formula]):
+        raise CommandError(f"{name} must be a number, but {variables[0].name} has no value")
+    kernel = KernelSpec(name, (), frozenset(), (Output(name, formula, nowhere),), nowhere)
+    result = lower(kernel, 0).instructions[-1]
+    if result.operation != "constant" or not cmath.isfinite(result.value):
+        raise CommandError(f"{name} must be a finite number, and {text} is not")
+    return result.value if result.value.imag else result.value.real
+
+
+def real_number(name: str, text: str) -> float:
+    value = number(name, text)
+    if value.imag:
+        raise CommandError(f"{name} must be real, and {text} is not")
+    return value.real
