@@ -65,6 +65,16 @@ FPC_INLINE vreal vr_fma(vreal a, vreal b, vreal c) {
 #endif
 }
 
+/* Keeps a value in a register, where the compiler would load it again for each use. */
+FPC_INLINE vreal vr_held(vreal x) {
+#if defined FPC_VECTOR && defined __AVX512VL__
+    __asm__("" : "+v"(x));
+#elif defined FPC_VECTOR
+    __asm__("" : "+x"(x));
+#endif
+    return x;
+}
+
 #define VM(comparison) ((vmask)(comparison))
 
 FPC_INLINE int vm_any(vmask mask) {

@@ -13,40 +13,42 @@ enum { TAYLOR_NOW, TAYLOR_BEFORE, TAYLOR_COMPANION, TAYLOR_POINT };
 typedef struct { double re, im; int factor, series, axis; } taylor_term;
 typedef struct { double re, im; int factor, left, right; double bias; } taylor_product;
 
-/* With a divisor, terms and products add up to the product of this series and the divisor. */
+/* With a divisor, terms and products add up to the product of this series and the divisor.
+   A series that is nothing but the rate of an `integral` is computed straight into that. */
 typedef struct {
-    int kind, position, origin, rate, divisor;
+    int kind, position, origin, rate, integral, divisor;
     double bias;
     int first_term, terms, first_product, products;
-    char started, remembered, dense, real;
+    char started, remembered, transient, dense;
 } taylor_series;
 
 typedef struct { int first, last, interleaved, system; } taylor_stage;
 typedef struct { int reader, operand, when, deeper; } taylor_read;
 
 typedef struct {
-    int variables, count, reads, unknowns;
+    int variables, count, stages, reads, unknowns;
     const taylor_series *series;
     const int *degrees; /* for each series, a bound in each variable */
     const taylor_term *terms;
+    const taylor_product *products;
+    const taylor_stage *stage;
+    const taylor_system *systems;
     const taylor_read *read;
     const int *unknown;
 } taylor_scheme;
 
 typedef struct { void *first; int length; } taylor_row;
-typedef struct { const void *from; double weight; } taylor_feed;
 typedef struct { int row, time, height; } taylor_pair;
 
 typedef struct {
     void *first;
     taylor_row *rows;
-    taylor_feed *feeds; /* for each coefficient, the source of each linear term */
     int depth, row_count, size;
 } taylor_slice;
 
 typedef struct {
     const taylor_scheme *scheme;
-    int order, row_count, data_depth;
+    int order, row_count, data_depth, deepest;
     size_t number_size, results;
     taylor_slice *slices; /* slice k of series s is at k*count + s */
     int *powers, *heights;
@@ -54,12 +56,13 @@ typedef struct {
        rises along that list, and read backwards it gives the cofactors. */
     size_t *pair_starts;
     taylor_pair *pairs;
-    void *zero, **data, **result; /* the last two: coefficients in the caller's order */
-    void *memory[12];
+    void *zeros, *inverses; /* a row of zeros; for each series, the inverse of its divisor's value */
+    void **data, **result;  /* coefficients in the caller's order */
+    void *memory[8];
     int allocations, failed;
 } taylor_plan;
 
-#define TAYLOR_SETUP static __attribute__((cold, unused))
+#define TAYLOR_SETUP static __attribute__((noinline, unused))
 
 /* The place of a term in the usual order: by rising degree, then by falling powers. */
 TAYLOR_SETUP size_t taylor_rank(int variables, const int *powers) {
@@ -135,6 +138,7 @@ TAYLOR_SETUP void taylor_list_rows(taylor_plan *plan) {
     int deepest = plan->order;
     for (int s = 0; s < plan->scheme->count; s++)
         if (plan->slices[s].depth > deepest) deepest = plan->slices[s].depth;
+    plan->deepest = deepest;
     double rough_count = 1; /* the exact one could overflow */
     for (int i = 1; i <= between + 2; i++) rough_count *= (deepest + i) / (double)i;
     plan->failed |= rough_count > 1e15;
@@ -159,16 +163,16 @@ TAYLOR_SETUP int taylor_row_length(const taylor_plan *plan, int series, int k, i
     return 1 + (last < degrees[1 + between] ? last : degrees[1 + between]);
 }
 
-FPC_INLINE int taylor_feed_count(const taylor_series *series) {
-    return series->kind == TAYLOR_COORDINATE || series->kind == TAYLOR_INTEGRAL ? 1 : series->terms;
+FPC_INLINE void *taylor_after(const taylor_plan *plan, void *number, size_t places) {
+    return (char *)number + places * plan->number_size;
 }
 
-/* Pack the rows. The slices of a series that is not remembered take turns in one place. */
-TAYLOR_SETUP void taylor_place_rows(taylor_plan *plan) {
+/* How many numbers all slices hold. Those of a series that is not remembered share one place. */
+TAYLOR_SETUP size_t taylor_measure_rows(taylor_plan *plan) {
     const taylor_scheme *scheme = plan->scheme;
     const size_t per_series = ((size_t)plan->order + 1) * (size_t)plan->row_count;
     taylor_row *rows = taylor_allocate(plan, per_series * (size_t)scheme->count, sizeof *rows);
-    size_t numbers = 1, feed_count = 0;
+    size_t numbers = 0;
     for (int s = 0; s < scheme->count && !plan->failed; s++)
         for (int k = 0; k <= plan->order; k++, rows += plan->row_count) {
             taylor_slice *slice = taylor_slice_of(plan, s, k);
@@ -178,65 +182,43 @@ TAYLOR_SETUP void taylor_place_rows(taylor_plan *plan) {
             for (int r = 0; r < slice->row_count; r++)
                 slice->size += rows[r].length = taylor_row_length(plan, s, k, r);
             if (!k || scheme->series[s].remembered) numbers += (size_t)slice->size;
-            feed_count += (size_t)slice->size * (size_t)taylor_feed_count(scheme->series + s);
         }
-    char *next = plan->zero = taylor_allocate(plan, numbers, plan->number_size);
-    taylor_feed *feeds = taylor_allocate(plan, feed_count, sizeof *feeds);
-    for (int s = 0; s < scheme->count && !plan->failed; s++)
+    return numbers;
+}
+
+TAYLOR_SETUP void taylor_place_slice(const taylor_plan *plan, taylor_slice *slice, void *first) {
+    slice->first = first;
+    for (int r = 0; r < slice->row_count; r++) {
+        slice->rows[r].first = first;
+        first = taylor_after(plan, first, (size_t)slice->rows[r].length);
+    }
+}
+
+TAYLOR_SETUP void taylor_place_rows(taylor_plan *plan) {
+    const taylor_scheme *scheme = plan->scheme;
+    const size_t zeros = (size_t)plan->deepest + 1, count = (size_t)scheme->count;
+    plan->zeros = taylor_allocate(plan, zeros + count + taylor_measure_rows(plan), plan->number_size);
+    if (plan->failed) return;
+    plan->inverses = taylor_after(plan, plan->zeros, zeros);
+    void *next = taylor_after(plan, plan->inverses, count);
+    for (int s = 0; s < scheme->count; s++)
         for (int k = 0; k <= plan->order; k++) {
             taylor_slice *slice = taylor_slice_of(plan, s, k);
-            const int own = !k || scheme->series[s].remembered;
-            char *first = slice->first = own ? next + plan->number_size : plan->slices[s].first;
-            for (int r = 0; r < slice->row_count; r++) {
-                slice->rows[r].first = first;
-                first += (size_t)slice->rows[r].length * plan->number_size;
+            const int integral = scheme->series[s].integral; /* which comes earlier */
+            if (integral >= 0 && k < plan->order) {
+                taylor_place_slice(plan, slice, taylor_slice_of(plan, integral, k + 1)->first);
+            } else if (k && !scheme->series[s].remembered) {
+                taylor_place_slice(plan, slice, plan->slices[s].first);
+            } else {
+                taylor_place_slice(plan, slice, next);
+                next = taylor_after(plan, next, (size_t)slice->size);
             }
-            if (own) next += (size_t)slice->size * plan->number_size;
-            slice->feeds = feeds;
-            feeds += (size_t)slice->size * (size_t)taylor_feed_count(scheme->series + s);
         }
 }
 
 FPC_INLINE void *taylor_coefficient(const taylor_plan *plan, int series, int k, int row, int column) {
     const taylor_row *found = taylor_slice_of(plan, series, k)->rows + row;
-    return column < found->length ? (char *)found->first + (size_t)column * plan->number_size : plan->zero;
-}
-
-/* The sources of one linear term of a series, along one row. */
-TAYLOR_SETUP void taylor_feed_row(const taylor_plan *plan, int s, int k, int row, int term, taylor_feed *feeds) {
-    const taylor_series *series = plan->scheme->series + s;
-    const int between = plan->scheme->variables - 2, *powers = plan->powers + row * between;
-    const int length = taylor_slice_of(plan, s, k)->rows[row].length;
-    int source = series->origin, shift = 0;
-    double weight = 1;
-    if (series->kind == TAYLOR_INTEGRAL && k) source = series->rate, weight /= k--;
-    const taylor_term *linear = plan->scheme->terms + series->first_term + term;
-    if (series->kind == TAYLOR_RECURRENCE) {
-        source = linear->series;
-        weight = linear->im ? 1 : linear->re;
-        shift = linear->axis == between;
-        if (linear->axis >= 0 && !shift) {
-            int raised[between];
-            memcpy(raised, powers, sizeof raised);
-            weight *= ++raised[linear->axis];
-            row = (int)taylor_rank(between, raised);
-        }
-    }
-    for (int c = 0; c < length; c++, feeds += taylor_feed_count(series)) {
-        *feeds = (taylor_feed){taylor_coefficient(plan, source, k, row, c + shift), weight * (shift * c + 1)};
-        if (series->kind == TAYLOR_COORDINATE && row + c) feeds->from = plan->slices[linear->series].first;
-    }
-}
-
-TAYLOR_SETUP void taylor_list_feeds(const taylor_plan *plan) {
-    for (int s = 0; s < plan->scheme->count; s++)
-        for (int k = 0; k <= plan->order; k++) {
-            const taylor_slice *slice = taylor_slice_of(plan, s, k);
-            const int count = taylor_feed_count(plan->scheme->series + s);
-            taylor_feed *feeds = slice->feeds;
-            for (int r = 0; r < slice->row_count; feeds += slice->rows[r++].length * count)
-                for (int term = 0; term < count; term++) taylor_feed_row(plan, s, k, r, term, feeds + term);
-        }
+    return column < found->length ? taylor_after(plan, found->first, (size_t)column) : plan->zeros;
 }
 
 /* The most rows that a convolution computes in slice k. */
@@ -303,7 +285,6 @@ TAYLOR_SETUP int taylor_lay_out(taylor_plan *plan, const taylor_scheme *scheme, 
     plan->results = terms * (size_t)scheme->unknowns;
     void **list = plan->result = taylor_allocate(plan, plan->results + data, sizeof *list);
     if (plan->failed) return 0;
-    taylor_list_feeds(plan);
     for (int i = 0; i < scheme->unknowns; i++) list = taylor_list_terms(plan, scheme->unknown[i], 1, terms, list);
     plan->data = list;
     for (int s = 0; s < scheme->count; s++)

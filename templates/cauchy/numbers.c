@@ -1,4 +1,5 @@
-/* The numbers of this arithmetic, for a vector of points. cy_size is within 1.5 of the modulus. */
+/* The numbers of this arithmetic, for a vector of points. cy_size is within 1.5 of the modulus.
+   cy_poison has the bits of a nan where a number is not finite, and else those of 0. */
 
 #if CY_COMPLEX
 #define CY_OF(function) vc_##function
@@ -14,6 +15,8 @@ FPC_INLINE cy_number cy_scale(cy_number a, vreal x) { return vc_scale(a, x); }
 FPC_INLINE vreal cy_real_part(cy_number a) { return a.re; }
 FPC_INLINE vreal cy_size(cy_number a) { return vr_abs(a.re) + vr_abs(a.im); }
 FPC_INLINE cy_number cy_real(vreal x) { return vc_real(x); }
+FPC_INLINE cy_number cy_held(cy_number a) { return vc_of(vr_held(a.re), vr_held(a.im)); }
+FPC_INLINE vmask cy_poison(cy_number a) { return (vmask)(a.re - a.re) | (vmask)(a.im - a.im); }
 
 FPC_INLINE cy_number cy_add_scaled(cy_number sum, cy_number a, vreal x) {
     return vc_of(vr_fma(a.re, x, sum.re), vr_fma(a.im, x, sum.im));
@@ -45,6 +48,8 @@ FPC_INLINE cy_number cy_scale(cy_number a, vreal x) { return a * x; }
 FPC_INLINE vreal cy_real_part(cy_number a) { return a; }
 FPC_INLINE vreal cy_size(cy_number a) { return vr_abs(a); }
 FPC_INLINE cy_number cy_real(vreal x) { return x; }
+FPC_INLINE cy_number cy_held(cy_number a) { return vr_held(a); }
+FPC_INLINE vmask cy_poison(cy_number a) { return (vmask)(a - a); }
 FPC_INLINE cy_number cy_add_scaled(cy_number sum, cy_number a, vreal x) { return vr_fma(a, x, sum); }
 FPC_INLINE cy_number cy_add_product(cy_number sum, cy_number a, cy_number b) { return vr_fma(a, b, sum); }
 FPC_INLINE cy_number cy_select(vmask mask, cy_number yes, cy_number no) { return vr_select(mask, yes, no); }
@@ -58,6 +63,8 @@ FPC_INLINE cy_number cy_inverse(cy_number a) { return cy_divide(cy_all(1, 0), a)
 /* Inputs that are declared real are one double each, in either arithmetic. */
 FPC_INLINE cy_number cy_input(const taylor_input *in, int real, size_t row, size_t first, size_t count) {
     const double *p = in->values + (ptrdiff_t)row * in->row_stride + (ptrdiff_t)first * in->stride;
+    /* There may be more rows than the processor follows by itself. */
+    __builtin_prefetch((const void *)((uintptr_t)p + 256));
     return real ? cy_real(vr_load(p, in->stride, count)) : CY_OF(load)(p, in->stride, count);
 }
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from fpc.backends import templates
 from fpc.backends.cauchy.c_ordinary import OrdinaryWriter
+from fpc.backends.cauchy.c_recurrences import convolutions
 from fpc.backends.cauchy.c_tables import tables
 from fpc.backends.cauchy.c_values import start_value
 from fpc.backends.cauchy.problem import Problem
@@ -14,8 +15,9 @@ from fpc.backends.names import c_name
 from fpc.backends.sections import CSection
 
 
-def shared_files(problem: Problem) -> tuple[str, str]:
-    return "cauchy/common.c", f"cauchy/{'stepping' if problem.is_ordinary else 'layout'}.c"
+def shared_files(problem: Problem) -> tuple[str, ...]:
+    own = ("stepping",) if problem.is_ordinary else ("layout", "steps")
+    return tuple(f"cauchy/{name}.c" for name in ("common", "writer", *own))
 
 
 def modes(problem: Problem) -> list[str]:
@@ -36,11 +38,14 @@ def problem_code(problem: Problem) -> str:
         }
     else:
         starts = [(index, one.start) for index, one in enumerate(scheme.series) if one.start]
+        products = [p for index in range(len(scheme.series)) for p in convolutions(scheme, index)]
         values = {
             "starts": [(index, start_value(problem, start)) for index, start in starts],
+            "convolving": bool(products),
+            "squaring": any(product.left == product.right for product in products),
             "weighted": any(one.weighted and one.degrees[0] for one in scheme.series),
             "dividing": any(one.divisor is not None for one in scheme.series),
-            "most_terms": max(1, *(len(one.terms) for one in scheme.series)),
+            "largest_system": max((len(system.unknowns) for system in scheme.systems), default=0),
         }
     return templates.render(
         "cauchy/problem.c.j2",

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator
 
 from fpc.backends.cauchy.c_values import parts
 from fpc.backends.cauchy.problem import Problem
-from fpc.ir.taylor.scheme import UNBOUNDED, Scheme
+from fpc.ir.taylor.scheme import UNBOUNDED, direct_rates
 
 
 def tables(problem: Problem) -> str:
     own = _ordinary(problem) if problem.is_ordinary else _partial(problem)
-    return "\n".join([*_common(problem.scheme), *own])
+    return "\n".join([*_common(problem), *own])
 
 
 def _table(kind: str, name: str, rows: Iterable[object]) -> str:
@@ -32,8 +32,16 @@ def _row(row: object) -> str:
     return "-1" if row is None else str(int(row) if isinstance(row, int) else row)
 
 
-def _common(scheme: Scheme) -> Iterator[str]:
-    yield f"enum {{ CY_UNKNOWNS = {len(scheme.unknowns)}, CY_CHECKS = {len(scheme.checks)} }};"
+def _common(problem: Problem) -> Iterator[str]:
+    scheme, names = problem.scheme, problem.inputs
+    inputs = [
+        (index, one.position, names[one.position] in problem.real)
+        for index, one in enumerate(scheme.series)
+        if one.kind == "input"
+    ]
+    counts = f"CY_INPUTS = {len(inputs)}, CY_UNKNOWNS = {len(scheme.unknowns)}"
+    yield f"enum {{ {counts}, CY_CHECKS = {len(scheme.checks)} }};"
+    yield _table("struct { int series, position, real; }", "cy_inputs", inputs)
     yield _table("int", "cy_unknowns", scheme.unknowns)
     checks = [(c.reader, f"TAYLOR_{c.test.name}", c.subject) for c in scheme.checks]
     yield _table("taylor_check", "cy_checks", checks)
@@ -48,16 +56,9 @@ def _common(scheme: Scheme) -> Iterator[str]:
 
 
 def _ordinary(problem: Problem) -> Iterator[str]:
-    series, fields, names = problem.scheme.series, problem.scheme.fields, problem.inputs
-    inputs = [
-        (index, one.position, names[one.position] in problem.real)
-        for index, one in enumerate(series)
-        if one.kind == "input"
-    ]
+    series, fields = problem.scheme.series, problem.scheme.fields
     clocks = (i for i, one in enumerate(series) if one.kind == "integral" and one.degrees[0] <= 1)
-    counts = f"CY_INPUTS = {len(inputs)}, CY_FIELDS = {len(fields)}, CY_TIME = {next(clocks, -1)}"
-    yield f"enum {{ {counts} }};"
-    yield _table("struct { int series, position, real; }", "cy_inputs", inputs)
+    yield f"enum {{ CY_FIELDS = {len(fields)}, CY_TIME = {next(clocks, -1)} }};"
     rates = [series[field].rate for field in fields[: problem.data_count]]
     rates += [None] * (len(fields) - len(rates))
     rows = [
@@ -68,18 +69,19 @@ def _ordinary(problem: Problem) -> Iterator[str]:
 
 
 def _partial(problem: Problem) -> Iterator[str]:
-    scheme, names = problem.scheme, problem.inputs
+    scheme = problem.scheme
+    integrals = direct_rates(scheme)
     rows = []
     terms: list[object] = []
     products: list[object] = []
     for index, one in enumerate(scheme.series):
-        links = (one.position, one.origin, one.rate, one.divisor, one.bias)
+        links = (one.position, one.origin, one.rate, integrals.get(index), one.divisor, one.bias)
         spans = (len(terms), len(one.terms), len(products), len(one.products))
         flags = (
             one.start is not None,
             index in scheme.remembered,
+            index in scheme.transient,
             min(one.degrees[1:]) == UNBOUNDED,
-            one.kind == "input" and names[one.position] in problem.real,
         )
         rows.append((f"TAYLOR_{one.kind.upper()}", *links, *spans, *flags))
         terms += [(parts(term.number), *term[1:]) for term in one.terms]
@@ -90,13 +92,14 @@ def _partial(problem: Problem) -> Iterator[str]:
         for degree in one.degrees
     )
     reads = [(*read[:2], f"TAYLOR_{read.when.name}", read.deeper) for read in scheme.reads]
-    yield f"enum {{ CY_STAGES = {len(scheme.stages)} }};"
     yield _table("taylor_series", "cy_series", rows)
     yield _table("int", "cy_degrees", degrees)
     yield _table("taylor_term", "cy_terms", terms)
     yield _table("taylor_product", "cy_products", products)
     yield _table("taylor_stage", "cy_stages", scheme.stages)
     yield _table("taylor_read", "cy_reads", reads)
-    sizes = f"{len(problem.variables)}, {len(rows)}, {len(reads)}, CY_UNKNOWNS"
-    yield "static const taylor_scheme cy_scheme = {"
-    yield f"    {sizes}, cy_series, cy_degrees, cy_terms, cy_reads, cy_unknowns\n}};"
+    sizes = (len(problem.variables), len(rows), len(scheme.stages), len(reads), "CY_UNKNOWNS")
+    systems = "cy_systems" if scheme.systems else "NULL"
+    yield f"static const taylor_scheme cy_scheme = {{\n    {', '.join(map(str, sizes))},"
+    yield f"    cy_series, cy_degrees, cy_terms, cy_products, cy_stages, {systems}, cy_reads,"
+    yield "    cy_unknowns\n};"

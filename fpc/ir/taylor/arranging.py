@@ -33,6 +33,7 @@ def arrange(
     stages = list(_stages([placed(part) for part in parts], series, systems))
     series = _values_only(series, reads, placed(fields))
     functions = [one.start.function for one in series if one.start]
+    remembered = frozenset({*placed(fields), *_remembered(series)})
     return Scheme(
         tuple(series),
         tuple(stages),
@@ -40,7 +41,8 @@ def arrange(
         tuple(reversed(reads)),
         tuple(_checks(expander, order, series, systems)),
         constant,
-        frozenset({*placed(fields), *_remembered(series)}),
+        remembered,
+        frozenset(_transient(series, stages, reads, remembered)),
         placed(unknowns),
         placed(fields),
         tuple(dict.fromkeys(f for f in functions if not isinstance(f, str))),
@@ -140,6 +142,16 @@ def _remembered(series: Sequence[Series]) -> Iterator[int]:
             yield from (side for product in one.products for side in (product.left, product.right))
             if one.divisor is not None:
                 yield from (index, one.divisor)
+
+
+def _transient(
+    series: Sequence[Series], stages: Sequence[Stage], reads: Sequence[Read], kept: Iterable[int]
+) -> set[int]:
+    """A residual, for one, need not be computed again once its unknowns are found."""
+    home = {i: s for s in stages if s.system is not None for i in range(s.first, s.last)}
+    reads = [r for r in reads if r.when != When.POINT and series[r.reader].kind != "solved"]
+    exported = [read.operand for read in reads if home.get(read.reader) != home.get(read.operand)]
+    return set(home) - _reached(len(series), reads, [*kept, *exported])
 
 
 def _checks(

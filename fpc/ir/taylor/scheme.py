@@ -6,6 +6,7 @@ in turn, and in each through the stages. Series refer to each other by position.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -165,6 +166,7 @@ class Scheme(NamedTuple):
     checks: tuple[Check, ...]  # causes come before their effects
     constant: frozenset[int]  # the series that depend on no variable
     remembered: frozenset[int]  # those whose earlier slices are read
+    transient: frozenset[int]  # those that only serve to find a system's next coefficients
     unknowns: tuple[int, ...]
     fields: tuple[int, ...]  # the data, and then the algebraic unknowns
     functions: tuple[DeclaredFunction, ...]
@@ -188,3 +190,17 @@ def reads_of(reader: int, series: Series) -> Iterator[Read]:
     for operand in (*factors, *(series.start.arguments if series.start else ())):
         if operand is not None:
             yield Read(reader, operand, When.POINT)
+
+
+def direct_rates(scheme: Scheme) -> dict[int, int]:
+    """The rates that can be computed straight into their integrals, each with that integral."""
+    readers = Counter(read.operand for read in scheme.reads)
+    return {
+        one.rate: index
+        for index, one in enumerate(scheme.series)
+        if one.rate is not None
+        and readers[one.rate] == 1
+        and one.rate not in scheme.remembered
+        and (rate := scheme.series[one.rate]).start is None
+        and (rate.kind, rate.degrees) == ("recurrence", one.degrees)
+    }
