@@ -46,6 +46,10 @@ def value_of(tree, point, rounded):
     if isinstance(tree, str):
         return mpmath.mpmathify(point["xy".index(tree)])
     operands = [value_of(operand, point, rounded) for operand in tree[1:]]
+    if tree[0] == "^" and operands[0] == 1:
+        raise OverflowError  # 1^nan is 1, but not once the 1 is rounded
+    if any(map(mpmath.isnan, operands)):
+        return mpmath.nan
     function = OPERATORS[tree[0]] if len(operands) == 2 else FUNCTIONS.get(tree[0], operator.neg)
     return rounded(function(*operands))
 
@@ -59,14 +63,11 @@ def expectation(tree, point, in_complex):
             if not 1e-30 < abs(value) < 1e30 or abs(mpmath.im(value)) > 1e3:
                 raise OverflowError
             if mpmath.im(value) and not in_complex:
-                raise ValueError
+                return mpmath.nan
             turn = 1j * rng.uniform(-1, 1) if mpmath.im(value) else 0
             return value + value * noise * (rng.uniform(-1, 1) + turn)
 
-        try:
-            return complex(value_of(tree, point, rounded))
-        except ValueError:
-            return complex(np.nan)
+        return complex(value_of(tree, point, rounded))
 
     try:
         with mpmath.workdps(30):
@@ -105,14 +106,18 @@ def test_functions_are_right_to_a_few_ulp(target, in_complex):
     scales = np.repeat([1e-200, 1e-9, 0.3, 1, 1, 5, 200], 12)
     x = scales * rng.uniform(-1, 1, scales.size)
     if in_complex:
-        circle = np.exp(1j * rng.uniform(-3, 3, 12)) * (1 + 1e-7)
-        x = np.concatenate([x + 1j * scales * rng.uniform(-1, 1, scales.size), circle])
+        gaps = 10.0 ** -np.arange(1, 17) * np.exp(1j * rng.uniform(-3, 3, 16))
+        circle = np.exp(1j * rng.uniform(-3, 3, 16)) * (1 + gaps.real)
+        branch_points = [point + gaps for point in (1, -1, 1j, -1j)]
+        x = x + 1j * scales * rng.uniform(-1, 1, scales.size)
+        x = np.concatenate([x, circle, *branch_points])
     results = kernel(target, "x", *(f"{name}(x)" for name in FUNCTIONS))(x)
     for (name, function), values in zip(FUNCTIONS.items(), results, strict=True):
         with mpmath.workdps(250):
             exact = np.array([complex(function(point)) for point in x.tolist()])
         expected = exact if in_complex else np.where(exact.imag == 0, exact.real, np.nan)
-        np.testing.assert_allclose(values, expected, rtol=6 * 2.0**-52, err_msg=name)
+        for part in (np.real, np.imag):
+            np.testing.assert_allclose(part(values), part(expected), 6 * 2.0**-52, err_msg=name)
 
 
 @on_both_targets
@@ -128,8 +133,9 @@ def test_cuts_do_not_depend_on_the_sign_of_zero(target, zero):
 
 @on_both_targets
 def test_extreme_complex_arguments(target):
-    z = np.array([1e300 + 1e300j, -1e-300 + 1e-310j, 0, 705 + 1j, 1 - 705j])
-    f = kernel(target, "x", "sqrt(x)", "ln(x)", "tanh(x)", "exp(x)", "sin(x)", "(x + 3)/(x + 2)")
+    z = np.array([1e300 + 1e300j, -1e-300 + 1e-310j, 0, 705 + 1j, 1 - 705j, 1, -1, 1j + 1e-200])
+    names = ["sqrt", "log", "tanh", "exp", "sin", "arcsin", "arccos", "arctan"]
+    f = kernel(target, "x", *(f"{name}(x)" for name in names), "(x + 3)/(x + 2)")
     with np.errstate(all="ignore"):
-        expected = [np.sqrt(z), np.log(z), np.tanh(z), np.exp(z), np.sin(z), (z + 3) / (z + 2)]
+        expected = [*(getattr(np, name)(z) for name in names), (z + 3) / (z + 2)]
     np.testing.assert_allclose(f(z), expected, rtol=1e-14)

@@ -56,6 +56,16 @@ def test_broadcasting(target, shapes):
     assert_allclose(f(x, 1j * y), x * x - 1j * y, rtol=1e-15, strict=True)
 
 
+@pytest.mark.parametrize("unit", [1, 1j])
+def test_every_length_and_stride(target, unit):
+    f = kernel(target, "z, w, x", "z*x - w", "z + 2*w", real="x")
+    for length in [*range(20), *range(255, 266), 1023, 1025, 8191]:
+        z, x = unit * np.arange(2.0 * length), np.arange(3.0 * length)
+        for w, step in [(3, 1), (z[:length], 2), (z[::-2], -1)]:
+            some_z, some_x = z[::step][:length], x[::step][:length]
+            assert_array_equal(f(some_z, w, some_x), [some_z * some_x - w, some_z + 2 * w])
+
+
 def test_bad_arguments_are_named(target):
     f = kernel(target, "x, y", "x*x - y")
     with pytest.raises(ValueError, match=r"x \(2,\), y \(3,\)"):

@@ -8,8 +8,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
-from kernel_tools import program
+from kernel_tools import kernel, program
+from numpy.testing import assert_allclose
 
 import fpc
 
@@ -131,6 +133,15 @@ def test_compilers_and_processors(machine, command, needs):
     assert machine.complaint("check(x * (1 - 2j))", CC=command) is None
 
 
+def test_a_large_kernel_is_compiled_in_pieces(machine, monkeypatch):
+    logging = f'echo "$*" >> "{machine.folder}/calls"; exec cc -Wall -Wextra -Werror "$@"'
+    monkeypatch.setenv("CC", machine.compiler(logging))
+    f = kernel("native", "x", "SUM(k, 1, 1400, sin(k*x))")
+    x = np.linspace(0.1, 3, 300)
+    assert_allclose(f(x), np.sin(700 * x) * np.sin(700.5 * x) / np.sin(x / 2), atol=1e-10)
+    assert (machine.folder / "calls").read_text().count("-DFPC_UNIT") == 2
+
+
 def test_compiler_that_refuses_tuning(machine):
     plain = machine.compiler('case "$*" in *=native*) exit 1;; esac; exec cc "$@"')
     assert machine.complaint(CC=plain) is None
@@ -149,4 +160,5 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 
 
 def test_bad_thread_count(machine):
-    assert "$FPC_THREADS must be a positive integer" in machine.complaint(FPC_THREADS="many")
+    complaint = machine.complaint("check(np.ones(1000))", FPC_THREADS="many")
+    assert "$FPC_THREADS must be a positive integer" in complaint

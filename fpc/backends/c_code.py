@@ -9,8 +9,11 @@ from fpc.backends import templates
 from fpc.ir.code import ARITHMETIC, TypedRoutine
 from fpc.ir.schedule import Storage, lifetimes
 
+# Weights are about numbers of machine instructions.
+_TRAFFIC_WEIGHT, _CALL_WEIGHT, _CALLEE_WEIGHT = 4, 4, 50
 # A compiler's time grows faster than the length of a function.
 _PART_WEIGHT = 400
+_UNIT_WEIGHT = 8000
 _INFIX = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/"}
 
 
@@ -22,24 +25,43 @@ class Part(NamedTuple):
     real_arguments: bool = False
 
 
-def c_routine(form: TypedRoutine, order: list[int], name: str) -> str:
+def c_routine(form: TypedRoutine, order: list[int], name: str, units: int = 1) -> str:
     """The definition of a `v_routine` called `name`, which `v_run` can run."""
     writer = _Writer(form, order)
+    width = 2 if form.in_complex else 1
     return templates.render(
         "c/routine.c.j2",
         name=name,
         parts=writer.write(),
+        units=units,
         real_slots=writer.storage.sizes[False],
         complex_slots=writer.storage.sizes[True],
-        width=2 if form.in_complex else 1,
+        widths=[1 if argument.real else width for argument in form.routine.arguments],
+        outputs=len(form.routine.results),
+        width=width,
         arity=max((function.arity for function in form.routine.functions), default=0),
     )
 
 
-def weight(form: TypedRoutine, position: int) -> int:
-    """About how many machine instructions a value takes, not counting those of a callee."""
+def unit_count(form: TypedRoutine) -> int:
+    """The number of pieces to compile a routine in, which bounds a compiler's memory."""
+    return _total_weight(form, _CALL_WEIGHT) // _UNIT_WEIGHT + 1
+
+
+def effort(form: TypedRoutine) -> int:
+    """About how many machine instructions run for a vector of points."""
+    return _total_weight(form, _CALLEE_WEIGHT) + 1
+
+
+def _total_weight(form: TypedRoutine, call: int) -> int:
+    values = sum(_weight(form, position, call) for position in range(len(form.instructions)))
+    return values + _TRAFFIC_WEIGHT * len(form.routine.results)
+
+
+def _weight(form: TypedRoutine, position: int, call: int = _CALL_WEIGHT) -> int:
     operation = form.instructions[position].operation
-    size = 0 if operation == "constant" else 1 if operation in ARITHMETIC else 4
+    leaves = {"constant": 0, "argument": _TRAFFIC_WEIGHT}
+    size = 1 if operation in ARITHMETIC else leaves.get(operation, call)
     return size * (3 if form.is_complex[position] else 1)
 
 
@@ -85,7 +107,8 @@ class _Writer:
             if filled >= _PART_WEIGHT or self._form.instructions[position].operation == "declared":
                 part, filled = part + 1, 0
             part_of[position] = part
-            filled += weight(self._form, position) + 4 * len(self._outputs.get(position, ()))
+            filled += _weight(self._form, position)
+            filled += _TRAFFIC_WEIGHT * len(self._outputs.get(position, ()))
         return part_of
 
     def _part_reading(self, position: int) -> int:

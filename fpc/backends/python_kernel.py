@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from fpc.backends import templates
-from fpc.backends.c_code import c_routine, weight
+from fpc.backends.c_code import c_routine, effort, unit_count
 from fpc.backends.interface import Interface
 from fpc.backends.names import fresh_name
 from fpc.backends.numpy_code import MOST_AS_EXPRESSIONS, NumpyWriter
@@ -86,16 +86,16 @@ class KernelWriter:
         forms: dict[str, list[str]] = {}
         for form in typed_forms(self._routine):
             name = self._global(f"_{_mode(form)}_form_of_{self._interface.name}")
-            source = c_routine(form, order, "routine") + templates.render(
+            units = unit_count(form)
+            source = c_routine(form, order, "routine", units) + templates.render(
                 "c/native_entries.c.j2",
                 arguments=len(self._routine.arguments),
                 outputs=len(self._routine.results),
             )
             sources.append(f"{name} = {text_literal(source)}")
-            effort = sum(weight(form, position) for position in order) + 4 * len(
-                self._routine.results
-            )
-            fields = [f"sources=(_PRELUDE, _ROUTINES, {name})", f"effort={effort + 1}"]
+            fields = [f"sources=(_PRELUDE, _ROUTINES, {name})", f"effort={effort(form)}"]
+            if units > 1:
+                fields.append(f"units={units}")
             if arities := tuple(function.arity for function in self._routine.functions):
                 fields.append(f"arities={arities}")
             forms[_mode(form)] = fields

@@ -31,6 +31,8 @@ def text_literal(text: str) -> str:
 
 
 def assemble(sections: Sequence[PythonSection], target: str) -> str:
+    # Shared text goes first: of two statements that bind a name, the later is the user's.
+    sections = sorted(sections, key=lambda section: bool(section.exports))
     blocks = [section.code.strip() for section in sections]
     if target == "native":
         blocks.insert(0, f"_PRELUDE = {text_literal(templates.read('c/prelude.c'))}")

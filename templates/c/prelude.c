@@ -116,6 +116,8 @@ FPC_SINCE_235(, arcsin, asin)
 FPC_SINCE_235(, arccos, acos)
 FPC_SINCE_235(, arctan, atan)
 FPC_SINCE_235(_2, arctan2, atan2)
+FPC_SINCE_235(, arsinh, asinh)
+FPC_SINCE_235(, ln1p, log1p)
 
 FPC_INLINE vreal vr_whole_power(vreal x, double exponent) { return vr_power(x, vr_all(exponent)); }
 
@@ -140,7 +142,7 @@ FPC_INLINE vcomplex vc_square(vcomplex a) { return vc_multiply(a, a); }
 FPC_OUTLINE vcomplex vc_divide(vcomplex a, vcomplex b) {
     vmask flat = (vmask)(vr_abs(b.re) >= vr_abs(b.im));
     vreal large = vr_select(flat, b.re, b.im), small = vr_select(flat, b.im, b.re);
-    vreal ratio = vr_select((vmask)(large == 0.0), vr_all(0), small / large);
+    vreal ratio = small / vr_select((vmask)(large == 0.0), vr_all(1), large);
     vreal scale = large + small * ratio;
     vreal re = vr_select(flat, a.re + a.im * ratio, a.re * ratio + a.im);
     vreal im = vr_select(flat, a.im - a.re * ratio, a.im * ratio - a.re);
@@ -165,10 +167,6 @@ FPC_INLINE vcomplex vc_checked(vcomplex value, vmask sound, vcomplex z,
     return vm_all(sound) ? value : vc_mend(value, sound, z, function);
 }
 
-FPC_INLINE vcomplex vc_by_lane(vcomplex z, double _Complex (*function)(double _Complex)) {
-    return vc_mend(z, (vmask){0}, z, function);
-}
-
 /* Where exponentials of the parts are far from overflow. */
 FPC_INLINE vmask vm_moderate(vreal growth, vreal angle) {
     return (vmask)(vr_abs(growth) < 300.0) & (vmask)(vr_abs(angle) < 1e300);
@@ -187,13 +185,21 @@ FPC_OUTLINE vcomplex vc_sqrt(vcomplex z) {
     return vc_checked(root, (vmask)(norm > 1e-290) & (vmask)(norm < 1e290), z, csqrt);
 }
 
+/* The first 26 bits, whose products with each other and with the rest are exact. */
+FPC_INLINE vreal vr_head(vreal x) { return (vreal)((vmask)x & -(INT64_C(1) << 27)); }
+
+/* Near the unit circle the rounding of the norm would swamp its logarithm, so it is made good. */
 FPC_OUTLINE vcomplex vc_ln(vcomplex z) {
     z = vc_from_above(z);
-    vreal norm = z.re * z.re + z.im * z.im;
-    vcomplex value = vc_of(0.5 * vr_ln(norm), vr_arctan2(z.im, z.re));
-    /* Near the unit circle the rounding of the norm would swamp its logarithm. */
-    vreal size = vr_abs(value.re);
-    return vc_checked(value, (vmask)(size > 0.125) & (vmask)(size < 330.0), z, clog);
+    vmask flat = (vmask)(vr_abs(z.re) >= vr_abs(z.im));
+    vreal x = vr_select(flat, z.re, z.im), y = vr_select(flat, z.im, z.re), norm = x * x + y * y;
+    vreal a = vr_head(x), b = vr_head(y), tails = (x + a) * (x - a) + (y + b) * (y - b);
+    vreal excess = a * a - 1.0 + b * b + tails;
+    vmask near = (vmask)(norm > 0.5) & (vmask)(norm < 2.0);
+    vreal lost = vr_select(near, (excess - (norm - 1.0)) / norm, vr_all(0));
+    vcomplex value = vc_of(0.5 * (vr_ln(norm) + lost), vr_arctan2(z.im, z.re));
+    vmask in_range = (vmask)(norm > 1e-290) & (vmask)(norm < 1e290);
+    return vc_checked(value, in_range & (vmask)(vr_abs(excess) >= 4.0 * tails), z, clog);
 }
 
 FPC_OUTLINE vcomplex vc_exp(vcomplex z) {
@@ -229,11 +235,30 @@ FPC_INLINE vcomplex vc_off_real_cuts(vcomplex z) {
     return vc_of(z.re, vr_select((vmask)(z.im == 0.0) & (vmask)(z.re > 1.0), -z.im, z.im));
 }
 
-FPC_INLINE vcomplex vc_arcsin(vcomplex z) { return vc_by_lane(vc_off_real_cuts(z), casin); }
-FPC_INLINE vcomplex vc_arccos(vcomplex z) { return vc_by_lane(vc_off_real_cuts(z), cacos); }
+/* Where squares of the parts are far from overflow. */
+FPC_INLINE vmask vm_small(vcomplex z) { return (vmask)(vr_abs(z.re) + vr_abs(z.im) < 1e100); }
 
-FPC_INLINE vcomplex vc_arctan(vcomplex z) {
-    return vc_by_lane(vc_over_i(vc_off_real_cuts(vc_times_i(z))), catan);
+/* Kahan's method: products of the roots of 1 - z and 1 + z neither cancel nor cross a cut. */
+FPC_OUTLINE vcomplex vc_arcsin(vcomplex z) {
+    vcomplex a = vc_sqrt(vc_of(1.0 - z.re, -z.im)), b = vc_sqrt(vc_of(1.0 + z.re, z.im));
+    vreal re = vr_arctan2(z.re, a.re * b.re - a.im * b.im);
+    vcomplex value = vc_of(re, vr_arsinh(a.re * b.im - a.im * b.re));
+    return vc_checked(value, vm_small(z), vc_off_real_cuts(z), casin);
+}
+
+FPC_OUTLINE vcomplex vc_arccos(vcomplex z) {
+    vcomplex a = vc_sqrt(vc_of(1.0 - z.re, -z.im)), b = vc_sqrt(vc_of(1.0 + z.re, z.im));
+    vcomplex value = vc_of(2.0 * vr_arctan2(a.re, b.re), vr_arsinh(a.im * b.re - a.re * b.im));
+    return vc_checked(value, vm_small(z), vc_off_real_cuts(z), cacos);
+}
+
+FPC_OUTLINE vcomplex vc_arctan(vcomplex z) {
+    z = vc_over_i(vc_off_real_cuts(vc_times_i(z)));
+    vreal x = z.re, y = vr_abs(z.im), to_pole = x * x + (1.0 - y) * (1.0 - y);
+    vreal re = 0.5 * vr_arctan2(2.0 * x, (1.0 - y) * (1.0 + y) - x * x);
+    vreal im = 0.25 * vr_ln1p(4.0 * y / to_pole);
+    vcomplex value = vc_of(re, vr_select((vmask)(z.im < 0.0), -im, im));
+    return vc_checked(value, vm_small(z) & (vmask)(to_pole > 1e-290), z, catan);
 }
 
 FPC_OUTLINE vcomplex vc_power(vcomplex z, vcomplex w) {

@@ -1,10 +1,10 @@
 /* Formula kernels. Each is a list of parts that run in turn on a block of points. */
 
+/* Its arguments and outputs are contiguous, and have room for whole vectors. */
 typedef struct {
-    size_t first, count;
-    const double *const *in;
-    const ptrdiff_t *strides;
-    double *const *out;
+    size_t count;
+    const double **in;
+    double **out;
     vreal *work;               /* values that one part leaves for another */
     double *passed, *returned; /* a declared function's arguments and values */
 } v_block;
@@ -19,61 +19,127 @@ typedef struct {
 
 typedef struct {
     const v_part *parts;
-    size_t part_count;
+    const ptrdiff_t *widths; /* doubles in a number of each argument */
+    size_t part_count, arguments, outputs;
     size_t slots; /* vectors of work space for a vector of points */
-    size_t width; /* doubles in a number */
+    size_t width; /* doubles in any other number */
     size_t arity; /* the most arguments that a declared function has */
 } v_routine;
 
+/* A long part comes back to each array too seldom for the processor to see a stream in it. */
+#define FPC_PREFETCH(p) __builtin_prefetch((const void *)((uintptr_t)(p) + 256))
+
 /* The traffic of a part, for the vector that starts at the point `at` of the block. */
-#define FPC_TRAFFIC(v, type, width) \
-    FPC_INLINE type v##_argument(const v_block *b, size_t at, size_t k) { \
-        const double *p = b->in[k] + (ptrdiff_t)(b->first + at) * b->strides[k]; \
-        return v##_load(p, b->strides[k], b->count - at); \
-    } \
-    FPC_INLINE void v##_output(const v_block *b, size_t at, size_t k, type x) { \
-        v##_store(b->out[k] + (b->first + at) * width, b->count - at, x); \
-    } \
-    FPC_INLINE void v##_pass(const v_block *b, size_t at, size_t k, type x) { \
+
+FPC_INLINE vreal vr_argument(const v_block *b, size_t at, size_t k) {
+    vreal x;
+    FPC_PREFETCH(b->in[k] + at);
+    memcpy(&x, b->in[k] + at, sizeof x);
+    return x;
+}
+
+FPC_INLINE void vr_output(const v_block *b, size_t at, size_t k, vreal x) {
+    FPC_PREFETCH(b->out[k] + at);
+    memcpy(b->out[k] + at, &x, sizeof x);
+}
+
+FPC_INLINE vcomplex vc_argument(const v_block *b, size_t at, size_t k) {
+    vreal low = vr_argument(b, 2 * at, k), high = vr_argument(b, 2 * at + FPC_LANES, k);
+    return vc_of(FPC_SHUFFLE(low, high, FPC_EVEN), FPC_SHUFFLE(low, high, FPC_ODD));
+}
+
+FPC_INLINE void vc_output(const v_block *b, size_t at, size_t k, vcomplex z) {
+    vr_output(b, 2 * at, k, FPC_SHUFFLE(z.re, z.im, FPC_LOW));
+    vr_output(b, 2 * at + FPC_LANES, k, FPC_SHUFFLE(z.re, z.im, FPC_HIGH));
+}
+
+#define FPC_DECLARED_TRAFFIC(v, type, width) \
+    FPC_OUTLINE void v##_pass(const v_block *b, size_t at, size_t k, type x) { \
         v##_store(b->passed + (k * b->count + at) * width, b->count - at, x); \
     } \
-    FPC_INLINE type v##_returned(const v_block *b, size_t at) { \
+    FPC_OUTLINE type v##_returned(const v_block *b, size_t at) { \
         return v##_load(b->returned + at * width, width, b->count - at); \
     }
 
-FPC_TRAFFIC(vr, vreal, 1)
-FPC_TRAFFIC(vc, vcomplex, 2)
+FPC_DECLARED_TRAFFIC(vr, vreal, 1)
+FPC_DECLARED_TRAFFIC(vc, vcomplex, 2)
+
+/* The caller's arrays. A stride counts doubles. */
+typedef struct {
+    const double *const *in;
+    const ptrdiff_t *strides;
+    double *const *out;
+    v_function *const *functions;
+} v_call;
 
 #ifndef FPC_WORK_BYTES
 #define FPC_WORK_BYTES (24 << 10)
 #endif
 
 /* Work space should stay in cache, but a declared function wants many points a call. */
-static size_t v_block_size(const v_routine *routine, size_t points) {
-    size_t bytes = (routine->slots + (routine->arity + 1) * routine->width) * sizeof(vreal);
-    size_t vectors = (routine->arity ? 1 << 20 : FPC_WORK_BYTES) / bytes;
-    size_t size = (vectors ? vectors : 1) * FPC_LANES;
-    return size < points ? size : (points + FPC_LANES - 1) / FPC_LANES * FPC_LANES;
+FPC_INLINE size_t v_block_size(const v_routine *routine, size_t doubles_a_point, size_t points) {
+    size_t bytes = routine->arity ? 1 << 20 : FPC_WORK_BYTES;
+    size_t size = bytes / sizeof(double) / doubles_a_point;
+    if (size > points) size = points;
+    return size > FPC_LANES ? size - size % FPC_LANES : FPC_LANES;
 }
 
-/* Computes the points from `first` up to `last`. */
-static int v_run(const v_routine *routine, size_t first, size_t last, const double *const *in,
-                 const ptrdiff_t *strides, double *const *out, v_function *const *functions) {
-    size_t size = v_block_size(routine, last - first), numbers = size * routine->width;
-    size_t work = size * routine->slots;
-    void *memory = malloc((work + (routine->arity + 1) * numbers + FPC_LANES) * sizeof(double));
-    if (!memory) return -1;
-    double *start = (double *)v_aligned(memory);
-    v_block block = {first, 0, in, strides, out, (vreal *)start, start + work + numbers, start + work};
-    int status = 0;
-    for (; block.first < last && !status; block.first += size) {
-        block.count = last - block.first < size ? last - block.first : size;
-        for (size_t k = 0; k < routine->part_count && !status; k++) {
-            const v_part *part = &routine->parts[k];
-            part->run(&block);
-            if (part->function >= 0)
-                status = functions[part->function](block.count, block.passed, part->real, block.returned);
+/* Lanes left over repeat the last number, which leads no function onto a slow path of its own. */
+FPC_INLINE void v_pack(double *to, const double *from, ptrdiff_t stride, size_t width, size_t count) {
+    for (size_t point = 0; point < count || point < FPC_LANES; point++, to += width) {
+        const double *number = from + (ptrdiff_t)(point < count ? point : count - 1) * stride;
+        to[0] = number[0];
+        to[width - 1] = number[width - 1];
+    }
+}
+
+/* Computes a block, through copies in `spare` where the caller's arrays do not suit the parts.
+   Each contiguous array has a vector there, and each of the others `size` numbers. */
+FPC_INLINE int v_run_block(const v_routine *routine, const v_call *call, const v_block *block,
+                           size_t first, double *spare, size_t size, int again) {
+    int ragged = block->count < FPC_LANES;
+    for (size_t k = 0; k < routine->arguments; k++) {
+        ptrdiff_t stride = call->strides[k], width = routine->widths[k];
+        block->in[k] = call->in[k] + (ptrdiff_t)first * stride;
+        if (stride != width || ragged) {
+            if (stride || !again) v_pack(spare, block->in[k], stride, width, block->count);
+            block->in[k] = spare;
         }
+        spare += (stride != width ? size : FPC_LANES) * width;
+    }
+    size_t width = routine->width;
+    for (size_t k = 0; k < routine->outputs; k++)
+        block->out[k] = ragged ? spare + k * FPC_LANES * width : call->out[k] + first * width;
+    for (const v_part *part = routine->parts; part < routine->parts + routine->part_count; part++) {
+        part->run(block);
+        if (part->function < 0) continue;
+        v_function *function = call->functions[part->function];
+        int status = function(block->count, block->passed, part->real, block->returned);
+        if (status) return status;
+    }
+    for (size_t k = 0; ragged && k < routine->outputs; k++)
+        memcpy(call->out[k] + first * width, block->out[k], block->count * width * sizeof(double));
+    return 0;
+}
+
+/* Computes the points from `first` up to `last`: whole vectors, and then what is left. */
+FPC_OUTLINE int v_run(const v_routine *routine, const v_call *call, size_t first, size_t last) {
+    size_t arrays = routine->arguments + routine->outputs;
+    size_t own = routine->slots + (routine->arity + 1) * routine->width, copied = 0;
+    for (size_t k = 0; k < routine->arguments; k++)
+        if (call->strides[k] != routine->widths[k]) copied += routine->widths[k];
+    size_t size = v_block_size(routine, own + copied, last - first);
+    size_t doubles = size * (own + copied) + (arrays * routine->width + 1) * FPC_LANES;
+    double **memory = (double **)malloc(arrays * sizeof(double *) + doubles * sizeof(double));
+    if (!memory) return -1;
+    double *work = (double *)v_aligned(memory + arrays), *returned = work + size * routine->slots;
+    v_block block = {0, (const double **)memory, memory + routine->arguments, (vreal *)work,
+                     returned + size * routine->width, returned};
+    int status = 0;
+    for (size_t at = first; at < last && !status; at += block.count) {
+        block.count = last - at < size ? last - at : size;
+        if (block.count > FPC_LANES) block.count -= block.count % FPC_LANES;
+        status = v_run_block(routine, call, &block, at, work + size * own, size, at > first);
     }
     free(memory);
     return status;

@@ -18,6 +18,8 @@ _Function = Callable[..., ArrayLike]
 def _as_numbers(name: str, value: ArrayLike, real: bool = False) -> _Array:
     """`value` as an array of any numeric type, not copied if it is one already."""
     array = np.asarray(value)
+    if array.dtype.kind in "biuf":
+        return array
     if array.dtype == object and all(isinstance(x, numbers.Number) for x in array.flat):
         # Long integers and fractions.
         imaginary = any(np.iscomplexobj(x) for x in array.flat)

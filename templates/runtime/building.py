@@ -13,7 +13,11 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
+from collections.abc import Iterator
 from pathlib import Path
+
+from .threads import _in_threads
 
 _C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
 
@@ -27,8 +31,13 @@ _C_TUNINGS = (
 
 
 @functools.cache
-def _build_library(*sources: str, flags: tuple[str, ...] = ()) -> ctypes.CDLL:
-    """The library made of the C texts `sources`, one after the other."""
+def _build_library(
+    *sources: str, flags: tuple[str, ...] = (), units: int = 1
+) -> ctypes.CDLL:
+    """The library made of the C texts `sources`, one after the other.
+
+    With several `units`, they are compiled once for each value of FPC_UNIT below that.
+    """
     source = "\n".join(sources)
     command = [*_compiler_command(), *_C_FLAGS, *flags]
     program = os.stat(command[0])
@@ -42,7 +51,7 @@ def _build_library(*sources: str, flags: tuple[str, ...] = ()) -> ctypes.CDLL:
         chosen = any(word.startswith(("-march=", "-mcpu=")) for word in command)
         options = [word for word in tuning if not (chosen and word.startswith("-m"))]
         try:
-            binary = _run_compiler([*command, *options], source)
+            binary = _compiled([*command, *options], source, units)
             library = _open_library(binary)
         except OSError as error:
             failure = error
@@ -116,33 +125,50 @@ def _open_library(binary: bytes) -> ctypes.CDLL:
         return open_under(_cache_folder())
 
 
-def _run_compiler(command: list[str], source: str) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="fpc-") as folder:
+def _compiled(command: list[str], source: str, units: int) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="fpc-") as folder, _seconds_shown():
         text, library = Path(folder, "kernel.c"), Path(folder, "kernel.so")
         text.write_text(source, encoding="utf-8")
-        with subprocess.Popen(
-            [*command, str(text), "-o", str(library), "-lm"],
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-        ) as compiler:
-            report = _await_compiler(compiler).decode(errors="replace")
-        if compiler.returncode:
-            raise OSError(f"exit status {compiler.returncode}\n{report[:2000]}")
+        inputs = [f"{text}.{unit}.o" for unit in range(units)]
+        unlinked = [word for word in command if word != "-shared"] + ["-c", str(text)]
+
+        def compile_unit(unit: int) -> None:
+            _run_compiler([*unlinked, f"-DFPC_UNIT={unit}", "-o", inputs[unit]])
+
+        if units > 1:
+            _in_threads(compile_unit, units)
+        else:
+            inputs = [str(text)]
+        _run_compiler([*command, *inputs, "-o", str(library), "-lm"])
         return library.read_bytes()
 
 
-def _await_compiler(compiler: subprocess.Popen[bytes]) -> bytes:
-    """What the compiler prints. A terminal shows the seconds of a long build."""
-    if not (sys.stderr and sys.stderr.isatty()):
-        return compiler.communicate()[0]
-    seconds = 0
-    try:
-        while True:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                return compiler.communicate(timeout=1)[0]
+def _run_compiler(command: list[str]) -> None:
+    done = subprocess.run(command, input=b"", capture_output=True, check=False)
+    if done.returncode:
+        report = (done.stdout + done.stderr).decode(errors="replace")
+        raise OSError(f"exit status {done.returncode}\n{report[:2000]}")
+
+
+@contextlib.contextmanager
+def _seconds_shown() -> Iterator[None]:
+    """A terminal shows the seconds of a long build."""
+    finished = threading.Event()
+
+    def count() -> None:
+        seconds = 0
+        while not finished.wait(1):
             seconds += 1
             print(f"\rfpc: building, {seconds} s", end="", file=sys.stderr, flush=True)
-    finally:
         if seconds:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    clock = threading.Thread(target=count)
+    if sys.stderr and sys.stderr.isatty():
+        clock.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        if clock.ident:
+            clock.join()

@@ -39,11 +39,10 @@ class _FormulaKernel(Generic[_Form]):
     def evaluate(self, *values: Any) -> list[_Array]:
         """The outputs, from the arguments and then the declared functions."""
         arrays = list(map(_as_numbers, self.arguments, values, self.is_real))
-        shapes = (array.shape for array in arrays)
-        shape = _batch_shape(dict(zip(self.arguments, shapes, strict=True)))
+        shape = _batch_shape({k: arrays[n].shape for n, k in enumerate(self.arguments)})
         form: _Form | None = self.real_form
         dtype: type = np.float64
-        if form is None or any(array.dtype.kind == "c" for array in arrays):
+        if form is None or "c" in [array.dtype.kind for array in arrays]:
             form, dtype = self.complex_form, np.complex128
         assert form is not None
         functions: list[_BlockFunction] = []

@@ -14,9 +14,9 @@ from .building import _build_library
 from .kernel import _BlockFunction, _FormulaKernel
 from .threads import _in_threads
 
-_REAL_SCALARS = frozenset({float, int, bool, np.float64, np.int64})
+_REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
 
-_COMPLEX_SCALARS = frozenset({complex, np.complex128})
+_SCALARS = {*_REAL_SCALARS, complex, np.complex64, np.complex128}
 
 _CALLBACK = ctypes.CFUNCTYPE(
     ctypes.c_int, ctypes.c_size_t, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p
@@ -28,37 +28,33 @@ class _NativeForm(NamedTuple):
 
     sources: tuple[str, ...]
     effort: int
+    units: int = 1
     arities: tuple[int, ...] = ()
 
 
 @functools.cache
-def _kernel_library(sources: tuple[str, ...]) -> ctypes.CDLL:
+def _kernel_library(form: _NativeForm) -> ctypes.CDLL:
     # The code is in vectors and in order already: -O2 would only build slower.
-    library = _build_library(*sources, flags=("-O1",))
+    library = _build_library(*form.sources, flags=("-O1",), units=form.units)
     library.fpc_points.argtypes = [ctypes.c_size_t] * 2 + [ctypes.c_void_p] * 4
+    library.fpc_table.argtypes = [ctypes.c_size_t, ctypes.POINTER(ctypes.c_double)]
     return library
 
 
 class _NativeKernel(_FormulaKernel[_NativeForm]):
     def evaluate(self, *values: Any) -> list[_Array]:
         """A single point takes a short cut past numpy's broadcasting."""
-        if not self.functions:
-            if self.real_form and _REAL_SCALARS.issuperset(map(type, values)):
-                return self.at_point(self.real_form, values, np.float64, 1)
-            if self.complex_form and all(map(_is_scalar, values, self.is_real)):
-                parts = [part for value in values for part in (value.real, value.imag)]
-                return self.at_point(self.complex_form, parts, np.complex128, 2)
-        return super().evaluate(*values)
-
-    def at_point(
-        self, form: _NativeForm, parts: Any, dtype: type, width: int
-    ) -> list[_Array]:
-        results = (ctypes.c_double * (width * self.outputs))()
-        arguments = struct.pack(f"{len(parts)}d", *map(float, parts))
-        if _kernel_library(form.sources).fpc_point(arguments, results):
-            raise MemoryError("no memory for the kernel's work space")
-        array: _Array = np.frombuffer(memoryview(results), dtype)
-        return [array[k] for k in range(self.outputs)]
+        form: _NativeForm | None = None
+        dtype: type = np.float64
+        if self.real_form and _REAL_SCALARS.issuperset(map(type, values)):
+            form = self.real_form
+        elif all(map(_is_scalar, values, self.is_real)):
+            form, dtype = self.complex_form, np.complex128
+        if form is None or self.functions or not self.outputs:
+            return super().evaluate(*values)
+        table = np.array(values + (0.0,) * self.outputs, dtype)
+        _fill_table(form, 1, table)
+        return [table[k] for k in range(len(values), len(table))]
 
     def fill(
         self,
@@ -67,15 +63,35 @@ class _NativeKernel(_FormulaKernel[_NativeForm]):
         arrays: list[_Array],
         functions: list[_BlockFunction],
     ) -> None:
+        shape, dtype = outputs[0].shape, outputs[0].dtype
+        if 0 < outputs[0].size <= 256 and not functions:
+            # Copying so few points takes less time than finding their addresses.
+            table = np.empty((len(arrays) + len(outputs), *shape), dtype)
+            for row, array in enumerate(arrays):
+                table[row] = array
+            _fill_table(form, outputs[0].size, table)
+            for row, output in enumerate(outputs, len(arrays)):
+                output[...] = table[row]
+            return
         # A block bounds the memory of arguments that must be converted or spread out.
-        size = (24 << 20) // (outputs[0].itemsize * (len(arrays) + 1)) + 1
+        copies = sum(
+            a.size > 1
+            and not (a.shape == shape and a.dtype == dtype and a.flags.carray)
+            for a in arrays
+        )
+        size = (8 << 20) // (dtype.itemsize * copies) + 1 if copies else outputs[0].size
         for targets, arguments in self.blocks(outputs, arrays, size):
             _run_native_block(form, targets, arguments, functions)
 
 
 def _is_scalar(value: object, real: bool) -> bool:
-    kind = type(value)
-    return kind in _REAL_SCALARS or (kind in _COMPLEX_SCALARS and not real)
+    return type(value) in (_REAL_SCALARS if real else _SCALARS)
+
+
+def _fill_table(form: _NativeForm, points: int, table: _Array) -> None:
+    """The table has a row for each argument, and then one for each output."""
+    if _kernel_library(form).fpc_table(points, ctypes.c_double.from_buffer(table.data)):
+        raise MemoryError("no memory for work space")
 
 
 def _run_native_block(
@@ -84,7 +100,7 @@ def _run_native_block(
     arguments: list[_Array],
     functions: list[_BlockFunction],
 ) -> None:
-    run = _kernel_library(form.sources).fpc_points
+    run = _kernel_library(form).fpc_points
     arguments = [array if array.flags.aligned else array.copy() for array in arguments]
     failures: list[BaseException] = []
     callbacks = [
