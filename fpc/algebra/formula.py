@@ -5,10 +5,11 @@ Make nodes with the builders of `fpc.algebra.build`, which apply the language's 
 
 from __future__ import annotations
 
+import os
 import threading
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
-from weakref import WeakValueDictionary
+from weakref import ref
 
 from fpc.algebra.numbers import Gaussian
 
@@ -17,9 +18,29 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
+
+class _Entry(ref[Any]):
+    """As in a WeakValueDictionary, which takes twice as long for each node."""
+
+    __slots__ = ("key",)
+    key: Hashable
+
+
 # Keys hold the operands' ids: they stay valid while the node lives, and keep nothing alive.
-_interned: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
+_interned: dict[Hashable, _Entry] = {}
 _interning = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_interning.acquire,
+        after_in_parent=_interning.release,
+        after_in_child=_interning.release,
+    )
+
+
+def _forget(entry: _Entry) -> None:
+    with _interning:
+        if _interned.get(entry.key) is entry:
+            del _interned[entry.key]
 
 
 class Function:
@@ -59,10 +80,13 @@ class Formula:
     def _node(cls, detail: Hashable, *operands: Formula) -> Self:
         key = (cls, detail, *map(id, operands))
         with _interning:
-            node: Self | None = _interned.get(key)
+            entry = _interned.get(key)
+            node: Self | None = None if entry is None else entry()
             if node is None:
-                node = _interned[key] = object.__new__(cls)
+                node = object.__new__(cls)
                 node.detail, node.operands = detail, operands
+                entry = _Entry(node, _forget)
+                entry.key, _interned[key] = key, entry
         return node
 
     def with_operands(self, operands: Sequence[Formula]) -> Self:

@@ -155,7 +155,7 @@ def _room(degrees: list[int], total_degree: int) -> int:
 
 
 def power(poly: Poly, exponent: int) -> Poly:
-    if exponent < 2 or not poly:
+    if exponent < 2 or not poly or (len(poly) == 1 and poly.leading_coefficient() == 1):
         return poly**exponent
     count, width = len(poly), width_of(poly)
     coefficients = poly.coeffs()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -19,6 +20,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Python cannot raise KeyboardInterrupt inside a long call of FLINT; the system can end it.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Formulas hold no cycles, and looking for some would take half of a long program's time.
+    gc.set_threshold(200_000, 50, 100)
     prepare_streams()
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:

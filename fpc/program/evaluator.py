@@ -26,7 +26,7 @@ from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.limits import limits, past_limit
 from fpc.program import builtins, series_literal
-from fpc.program.literals import numeral_value
+from fpc.program.literals import number_of
 from fpc.program.scope import Binding, Scope
 from fpc.program.simplifier import Simplifier
 from fpc.program.values import as_integer, not_a_series, operate
@@ -80,12 +80,8 @@ class Evaluator:
     def steps(self, expression: tree.Expression) -> Steps[Value]:
         try:
             match expression:
-                case tree.Operation(operator, left, right):
-                    if operator == "+" and series_literal.is_big_o(right, self):
-                        return (yield from series_literal.value(expression, self))
-                    a = self._leaf(left) or (yield self.steps(left))
-                    b = self._leaf(right) or (yield self.steps(right))
-                    return operate(OPERATORS[operator], a, b)
+                case tree.Operation():
+                    return (yield from self._run_of_operations(expression))
                 case tree.Minus(operand):
                     return operate(Negation, (yield self.steps(operand)))
                 case tree.Application():
@@ -97,10 +93,33 @@ class Evaluator:
         except FormulaError as error:
             raise error.at(expression.span) from None
 
+    def _run_of_operations(self, last: tree.Operation) -> Steps[Value]:
+        """A loop along the left operands, so that a long sum needs no stack of steps."""
+        run: list[tree.Operation] = []
+        first: tree.Expression = last
+        while isinstance(first, tree.Operation) and not series_literal.is_series(first, self):
+            run.append(first)
+            first = first.left
+        value: Value
+        if isinstance(first, tree.Operation):
+            try:
+                value = yield from series_literal.value(first, self)
+            except FormulaError as error:
+                raise error.at(first.span) from None
+        else:
+            value = self._leaf(first) or (yield self.steps(first))
+        for operator, _, right, span in reversed(run):
+            operand = self._leaf(right) or (yield self.steps(right))
+            try:
+                value = operate(OPERATORS[operator], value, operand)
+            except FormulaError as error:
+                raise error.at(span) from None
+        return value
+
     def _leaf(self, expression: tree.Expression) -> Value | None:
         """The value of a number or a plain name, which need no steps."""
         if isinstance(expression, tree.Numeral):
-            return build.number(numeral_value(expression))
+            return number_of(expression)
         if isinstance(expression, tree.Name) and not expression.indices:
             self.scope.notice(expression.text, expression.span.start)
             try:

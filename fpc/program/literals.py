@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from flint import fmpq, fmpz
 
+from fpc.algebra import build
+from fpc.algebra.formula import Number
 from fpc.limits import limits, past_limit
 from fpc.syntax.tree import Numeral
+
+
+def number_of(numeral: Numeral) -> Number:
+    if len(numeral.text) < 19 and numeral.text.isdigit():
+        return _short_integer(numeral.text)
+    return build.number(numeral_value(numeral))
+
+
+@lru_cache(maxsize=1024)
+def _short_integer(digits: str) -> Number:
+    return build.number(int(digits))
 
 
 def numeral_value(numeral: Numeral) -> fmpq:
     mantissa, _, exponent = numeral.text.partition("e")
     whole, _, fraction = mantissa.partition(".")
     digits = fmpz((whole + fraction).lstrip("+"))
-    if not exponent and not fraction and len(whole) < 100:
-        return fmpq(digits)
     scale = int(fmpz(exponent.lstrip("+") or "0")) - len(fraction)
     if max(len(whole + fraction) + max(scale, 0), abs(scale)) > limits().digits:
         raise past_limit("digits", numeral.span)

@@ -59,7 +59,7 @@ class Scope:
         # Counts the inputs of an interactive session, whose offsets each start at 0.
         self.input_number = 0
         self._blocks: list[_Block] = []
-        self._variable_depths: dict[str, int] = {}
+        self._variables: dict[str, Binding] = {}
         self._ranks: dict[str, Rank] = {}
 
     @property
@@ -84,12 +84,13 @@ class Scope:
 
     def variable(self, name: str) -> Binding:
         """What a name without a value stands for."""
-        if name not in self._variable_depths:
-            self._variable_depths[name] = self.depth
+        if name not in self._variables:
+            self._variables[name] = Binding(Variable(name), self.depth)
             if self._blocks:
                 self._blocks[-1].variables.append(name)
-        is_constant = name == "pi" and not self.declared.pi_is_a_name
-        return Binding(build.PI if is_constant else Variable(name), self._variable_depths[name])
+        if name == "pi" and not self.declared.pi_is_a_name:
+            return self._variables[name]._replace(value=build.PI)
+        return self._variables[name]
 
     def assign(self, name: str, value: Value, depth: int | None = None) -> None:
         self.bindings[name] = Binding(value, self.depth if depth is None else depth)
@@ -117,7 +118,7 @@ class Scope:
         block, kept = self._blocks.pop(), set(retained)
         self.declared = block.declarations
         for name in block.variables:
-            del self._variable_depths[name]
+            del self._variables[name]
         for name in block.assigned.intersection(self.bindings):
             value, depth = self.bindings.pop(name)
             if name in kept or depth <= self.depth or value in _PERMANENT:

@@ -19,7 +19,11 @@ if TYPE_CHECKING:
     from fpc.program.evaluator import Evaluator
 
 
-def is_big_o(expression: tree.Expression, evaluator: Evaluator) -> bool:
+def is_series(operation: tree.Operation, evaluator: Evaluator) -> bool:
+    return operation.operator == "+" and _is_big_o(operation.right, evaluator)
+
+
+def _is_big_o(expression: tree.Expression, evaluator: Evaluator) -> bool:
     return (
         isinstance(expression, tree.Application)
         and expression.function in ("O", "o")
@@ -40,7 +44,7 @@ def value(whole: tree.Operation, evaluator: Evaluator) -> Steps[Series]:
     rest: Series = yield evaluator.steps(whole.right)
     addends, head = [], whole.left
     while isinstance(head, tree.Operation) and head.operator in "+-":
-        if is_big_o(head.right, evaluator):
+        if _is_big_o(head.right, evaluator):
             break
         addends.append((head.right, -1 if head.operator == "-" else 1))
         head = head.left

@@ -17,7 +17,7 @@ _LARGEST_INTEGER = 10**100
 
 
 def operate(kind: type[Formula], *operands: Value) -> Value:
-    if any(isinstance(operand, Series) for operand in operands):
+    if Series in map(type, operands):
         return operations.combine(kind(*[build.ONE] * len(operands)), operands)
     return build.BUILDERS[kind](*operands)
 

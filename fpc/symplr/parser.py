@@ -2,40 +2,25 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from lark import Lark, Token
-from lark.exceptions import UnexpectedInput
-
 from fpc.errors import FormulaError, Span
 from fpc.limits import check_limit, limits, past_limit
-from fpc.syntax import tree
-from fpc.syntax.builder import TreeBuilder, span_of
+from fpc.syntax import automaton, tree
+from fpc.syntax.automaton import Token
+from fpc.syntax.builder import TreeBuilder
+from fpc.syntax.tables import Table, table_of
 
-_GRAMMAR = r"""
-?formula: term | PLUS term     -> plus
-        | formula PLUS term    -> sum
-        | formula MINUS term   -> difference
-?term: factor
-     | term TIMES factor       -> product
-     | term OVER factor        -> quotient
-?factor: chain | MINUS factor  -> minus
-?chain: atom | chain POWER exponent -> power
-?exponent: atom | MINUS atom   -> minus
-?atom: NAME -> name | NUMERAL -> numeral | "(" formula ")"
-
-NAME: /[IX][0-9]+/
-NUMERAL: /[0-9]+\.?[0-9]*|\.[0-9]+/
-PLUS: "+"
-MINUS: "-" | "−"
-POWER: "**"
-TIMES: "*"
-OVER: "/"
-%ignore /\s+/
-"""
-_ITEM = re.compile(r"(?P<kind>[IX])(?P<subscript>[0-9]+)|(?P<bracket>[()])|[^-−+*/.0-9\s]")
+_TOKEN = re.compile(
+    r"(?P<NAME>[IX][0-9]+)|(?P<NUMERAL>[0-9]+\.?[0-9]*|\.[0-9]+)|(?P<POINT>\.)"
+    r"|(?P<PLUS>\+)|(?P<MINUS>[-−])|(?P<POWER>\*\*)|(?P<TIMES>\*)|(?P<OVER>/)"
+    r"|(?P<_OPEN>\()|(?P<_CLOSE>\))|\S"
+)
+_UNBALANCED = "UNBALANCED PARENTHESES ENCOUNTERED"
 
 
 class Bounds(NamedTuple):
@@ -53,40 +38,39 @@ class Bounds(NamedTuple):
 
 
 @cache
-def _parser() -> Lark:
-    return Lark(_GRAMMAR, start="formula", parser="lalr", transformer=TreeBuilder())
+def _table() -> Table:
+    return table_of(os.path.join(os.path.dirname(__file__), "grammar.lark"))
 
 
 def parse(text: str, bounds: Bounds) -> tree.Expression:
-    _check_items(text, bounds)
+    # The report's faults of single tokens and of brackets go before those of the grammar.
+    tokens = list(_tokens(text, bounds))
     try:
-        expression: tree.Expression = _parser().parse(text)  # type: ignore[assignment]
-    except UnexpectedInput as error:
-        token = getattr(error, "token", None)
-        start = error.pos_in_stream or 0
-        span = span_of(token) if isinstance(token, Token) else Span(start, start + 1)
-        raise FormulaError("INPUT EXPRESSION NOT IN IN-FIX NOTATION", span) from None
+        expression: tree.Expression = automaton.parse(_table(), tokens, TreeBuilder())
+    except automaton.Rejected as error:
+        place = tokens[-1] if tokens and error.token.type == automaton.END else error.token
+        raise FormulaError("INPUT EXPRESSION NOT IN IN-FIX NOTATION", place.span) from None
     return expression
 
 
-def _check_items(text: str, bounds: Bounds) -> None:
+def _tokens(text: str, bounds: Bounds) -> Iterator[Token]:
     opened: list[Span] = []
-    for item in _ITEM.finditer(text):
-        span = Span(*item.span())
-        if item["kind"]:
-            kind, bound = ("INTEGER", bounds[0]) if item["kind"] == "I" else ("REAL", bounds[1])
-            if not 1 <= float(item["subscript"]) <= bound:
-                raise FormulaError(f"{kind} VARIABLE SUBSCRIPTED BEYOND BOUND ENCOUNTERED", span)
-        elif not item["bracket"]:
+    for item in _TOKEN.finditer(text):
+        kind, span = item.lastgroup, Span(*item.span())
+        if kind is None:
             raise FormulaError("ILLEGAL CHARACTER ENCOUNTERED", span)
-        elif item["bracket"] == "(":
+        if kind == "NAME":
+            sort, bound = ("INTEGER", bounds[0]) if item[0][0] == "I" else ("REAL", bounds[1])
+            if not 1 <= float(item[0][1:]) <= bound:
+                raise FormulaError(f"{sort} VARIABLE SUBSCRIPTED BEYOND BOUND ENCOUNTERED", span)
+        elif kind == "_OPEN":
             opened.append(span)
             if len(opened) > limits().nesting:
                 raise past_limit("nesting", span)
-        elif not opened:
-            opened.append(span)
-            break
-        else:
+        elif kind == "_CLOSE":
+            if not opened:
+                raise FormulaError(_UNBALANCED, span)
             opened.pop()
+        yield Token(kind, item[0], span)
     if opened:
-        raise FormulaError("UNBALANCED PARENTHESES ENCOUNTERED", opened[-1])
+        raise FormulaError(_UNBALANCED, opened[-1])

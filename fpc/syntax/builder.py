@@ -5,46 +5,41 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from lark import Token
-
 from fpc.errors import FormulaError, Span
 from fpc.syntax import tree
+from fpc.syntax.automaton import Token
 
 Parts = list[Any]
 _RELATIONS = {"≤": "<=", "≥": ">=", "≠": "<>", "!=": "<>", "/=": "<>", "==": "="}
 
 
-def span_of(token: Token) -> Span:
-    return Span(token.start_pos or 0, token.end_pos or 0)
-
-
 def _operation(operator: str) -> Callable[[TreeBuilder, Parts], tree.Operation]:
-    return lambda _, parts: tree.Operation(operator, parts[0], parts[2], span_of(parts[1]))
+    return lambda _, parts: tree.Operation(operator, parts[0], parts[2], parts[1].span)
 
 
 class TreeBuilder:
     sum, difference, product, quotient, power = map(_operation, "+-*/^")
 
     def minus(self, parts: Parts) -> tree.Minus:
-        return tree.Minus(parts[1], span_of(parts[0]))
+        return tree.Minus(parts[1], parts[0].span)
 
     def plus(self, parts: Parts) -> Any:
         return parts[1]
 
     def numeral(self, parts: Parts) -> tree.Numeral:
-        return tree.Numeral(parts[0].value, span_of(parts[0]))
+        return tree.Numeral(parts[0].value, parts[0].span)
 
     def imaginary_unit(self, parts: Parts) -> tree.ImaginaryUnit:
-        return tree.ImaginaryUnit(span_of(parts[0]))
+        return tree.ImaginaryUnit(parts[0].span)
 
     def name(self, parts: Parts) -> tree.Name:
-        return tree.Name(parts[0].value, tuple(parts[1:]), span_of(parts[0]))
+        return tree.Name(parts[0].value, tuple(parts[1:]), parts[0].span)
 
     def range(self, parts: Parts) -> tree.Range:
         return tree.Range(parts[0], parts[1], Span(parts[0].span.start, parts[1].span.end))
 
     def application(self, parts: Parts) -> tree.Application:
-        return tree.Application(parts[0].value, parts[1], span_of(parts[0]))
+        return tree.Application(parts[0].value, parts[1], parts[0].span)
 
     def formulas(self, parts: Parts) -> tuple[tree.Expression, ...]:
         return tuple(parts)
@@ -53,27 +48,27 @@ class TreeBuilder:
         return tree.Assignment(parts[0], parts[1], parts[0].span)
 
     def command(self, parts: Parts) -> tree.Command:
-        return tree.Command(parts[0].value, parts[1] if parts[1:] else (), span_of(parts[0]))
+        return tree.Command(parts[0].value, parts[1] if parts[1:] else (), parts[0].span)
 
     def equation(self, parts: Parts) -> tree.Command:
-        return tree.Command(parts[0].value, (parts[1], parts[3]), span_of(parts[0]))
+        return tree.Command(parts[0].value, (parts[1], parts[3]), parts[0].span)
 
     def output(self, parts: Parts) -> tree.Output:
         keyword, label, value = parts
-        return tree.Output(keyword.value, label.value.strip(), None, value, span_of(keyword))
+        return tree.Output(keyword.value, label.value.strip(), None, value, keyword.span)
 
     def result(self, parts: Parts) -> tree.Command:
-        return tree.Command(parts[0].value, (parts[1],), span_of(parts[0]))
+        return tree.Command(parts[0].value, (parts[1],), parts[0].span)
 
     def text(self, parts: Parts) -> tree.Text:
-        return tree.Text(parts[1].value.replace("))", ")"), span_of(parts[0]))
+        return tree.Text(parts[1].value.replace("))", ")"), parts[0].span)
 
     def loop(self, parts: Parts) -> tree.Block:
-        return tree.Block("FOR", parts[1], tuple(parts[2:]), [], span_of(parts[0]))
+        return tree.Block("FOR", parts[1], tuple(parts[2:]), [], parts[0].span)
 
     def block(self, parts: Parts) -> tree.Block:
         arguments = parts[2] if parts[2:] else ()
-        return tree.Block(parts[0].value, parts[1], arguments, [], span_of(parts[0]))
+        return tree.Block(parts[0].value, parts[1], arguments, [], parts[0].span)
 
     def declaration(self, parts: Parts) -> tree.FunctionDeclaration:
         name, parameters = parts[0], parts[1] if parts[1:] else ()
@@ -83,14 +78,14 @@ class TreeBuilder:
         return tree.FunctionDeclaration(name, parameters, derivative)
 
     def functions(self, parts: Parts) -> tree.Functions:
-        return tree.Functions(tuple(parts[1:]), span_of(parts[0]))
+        return tree.Functions(tuple(parts[1:]), parts[0].span)
 
     def comparison(self, parts: Parts) -> tree.Comparison:
         left, sign, right = parts
         return tree.Comparison(left, _RELATIONS.get(sign.value, sign.value), right)
 
     def rule(self, parts: Parts) -> tree.Rule:
-        return tree.Rule(parts[1], parts[2], tuple(parts[3:]), span_of(parts[0]))
+        return tree.Rule(parts[1], parts[2], tuple(parts[3:]), parts[0].span)
 
     def mode(self, parts: Parts) -> Any:
         return parts[0]
@@ -102,4 +97,4 @@ class TreeBuilder:
                 mode = self.name([part])
             else:
                 settings.append((mode, part))
-        return tree.Modes(tuple(settings), span_of(parts[0]))
+        return tree.Modes(tuple(settings), parts[0].span)

@@ -5,11 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from lark import Token
-
 from fpc.errors import FormulaError, Span, Unfinished
 from fpc.syntax import keywords
-from fpc.syntax.builder import span_of
+from fpc.syntax.automaton import END, Token
 from fpc.syntax.scanner import OPERAND_ENDS, Scanner
 
 _OPERAND_STARTS = frozenset(("NAME", "NUMERAL", "IMAGINARY", "_OPEN"))
@@ -40,7 +38,7 @@ def diagnose(scanner: Scanner, token: Token, expected: set[str]) -> FormulaError
         return _stray(scanner, token)
     if misspelt := _misspelt_keyword(scanner, token, expected):
         return misspelt
-    if token.type == "$END":
+    if token.type == END:
         return _cut_short(scanner, expected)
     return _misplaced(scanner, token, expected)
 
@@ -58,7 +56,7 @@ def _stray(scanner: Scanner, token: Token) -> FormulaError:
         "%": "a comment starts with '#'",
         "\ufffd": "save the file as UTF-8",
     }.get(character)
-    return FormulaError(f"unexpected character {shown}", span_of(token), hint)
+    return FormulaError(f"unexpected character {shown}", token.span, hint)
 
 
 def _misspelt_keyword(scanner: Scanner, token: Token, expected: set[str]) -> FormulaError | None:
@@ -67,7 +65,7 @@ def _misspelt_keyword(scanner: Scanner, token: Token, expected: set[str]) -> For
     after_end = scanner.keyword == "END" and token.type == "NAME"
     if not words or not (at_second_token or after_end) or token.type in ("EQUALS", "RELATION"):
         return None
-    if after_end and "\n" in scanner.text[scanner.start : span_of(token).start]:
+    if after_end and "\n" in scanner.text[scanner.start : token.span.start]:
         return None
     parts = words[0].split()
     for count in range(len(parts), 0, -1):
@@ -101,7 +99,7 @@ _ASSIGNMENT_HINT = "a statement starts with a keyword, or is an assignment: name
 
 
 def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaError:
-    span, previous = span_of(token), scanner.previous
+    span, previous = token.span, scanner.previous
     written = scanner.text[span.start : span.end][:40]
     if previous is None:
         return FormulaError(f"a statement cannot start with '{written}'", span, _ASSIGNMENT_HINT)
@@ -120,7 +118,7 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
     if _starts_statement(scanner, token, previous):
         if scanner.brackets:
             return _unclosed(scanner)
-        end = span_of(previous).end if token.type != "_ASSIGN" else span_of(previous).start
+        end = previous.span.end if token.type != "_ASSIGN" else previous.span.start
         return FormulaError("';' is missing", Span(end, end), "end each statement with ';'")
     if token.type in _OPERAND_STARTS and previous.type in OPERAND_ENDS and "TIMES" in expected:
         hint = "write every product with '*', as in 2*x"
@@ -139,7 +137,7 @@ def _starts_statement(scanner: Scanner, token: Token, previous: Token) -> bool:
     if token.type == "_ASSIGN":
         return previous.type == "NAME" and scanner.headed
     complete = previous.type in OPERAND_ENDS or previous.type == "BARE"
-    return complete and _NEW_STATEMENT.match(scanner.text, span_of(token).start) is not None
+    return complete and _NEW_STATEMENT.match(scanner.text, token.span.start) is not None
 
 
 def _wanted(expected: set[str]) -> str:

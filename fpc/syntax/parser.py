@@ -6,48 +6,20 @@ import os
 from collections.abc import Iterator
 from functools import cache
 
-from lark import Lark, Token
-from lark.exceptions import UnexpectedToken
-from lark.lexer import Lexer
-
 from fpc.errors import FormulaError, Unfinished
 from fpc.limits import limits, past_limit
 from fpc.syntax import tree
+from fpc.syntax.automaton import Rejected, Token, parse
 from fpc.syntax.builder import TreeBuilder
 from fpc.syntax.diagnosis import diagnose
 from fpc.syntax.heading import read_heading
 from fpc.syntax.scanner import Scanner
-
-
-class _Scanned(Lexer):
-    """Hands lark the scanner's tokens."""
-
-    def __init__(self, _configuration: object) -> None:
-        pass
-
-    def lex(self, tokens: Iterator[Token]) -> Iterator[Token]:  # type: ignore[override]
-        return tokens
+from fpc.syntax.tables import Table, table_of
 
 
 @cache
-def _grammar() -> Lark:
-    path = os.path.join(os.path.dirname(__file__), "grammar.lark")
-    with open(path, encoding="utf-8") as file:
-        text = file.read()
-    return Lark(
-        text, parser="lalr", lexer=_Scanned, transformer=TreeBuilder(), cache=_table_cache()
-    )
-
-
-def _table_cache() -> str | bool:
-    """Where lark keeps the parse table: making it takes longer than most programs run."""
-    caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = os.environ.get("FPC_CACHE") or os.path.join(caches, "fpc")
-    try:
-        os.makedirs(folder, mode=0o700, exist_ok=True)
-    except OSError:
-        return False
-    return os.path.join(folder, "parse-table")
+def _table() -> Table:
+    return table_of(os.path.join(os.path.dirname(__file__), "grammar.lark"))
 
 
 class Parser:
@@ -93,9 +65,9 @@ class Parser:
     def _parsed(self, tokens: Iterator[Token]) -> tree.Statement:
         scanner = self._scanner
         try:
-            statement: tree.Statement = _grammar().parse(tokens)  # type: ignore
-        except UnexpectedToken as error:
-            raise diagnose(scanner, error.token, error.accepts or error.expected) from None
+            statement: tree.Statement = parse(_table(), tokens, TreeBuilder())
+        except Rejected as error:
+            raise diagnose(scanner, error.token, error.expected) from None
         if isinstance(statement, tree.Output) and statement.label.endswith("]"):
             return statement._replace(indexed=self._indexed_label(statement.label))
         return statement
@@ -104,8 +76,8 @@ class Parser:
         scanner = Scanner(f"{label}:=0", self._scanner.start)
         scanner.headed = self._scanner.headed
         try:
-            parsed: object = _grammar().parse(scanner.statement())
-        except (UnexpectedToken, FormulaError):
+            parsed: object = parse(_table(), scanner.statement(), TreeBuilder())
+        except (Rejected, FormulaError):
             return None
         if isinstance(parsed, tree.Assignment) and isinstance(parsed.target, tree.Name):
             return parsed.target

@@ -9,12 +9,12 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterator
-
-from lark import Token
+from itertools import chain
 
 from fpc.errors import FormulaError, Span, Unfinished
 from fpc.limits import limits, past_limit
 from fpc.syntax import keywords
+from fpc.syntax.automaton import Token
 
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _PLAIN = str.maketrans(_SUPERSCRIPTS + "⁻⁺−–E", "0123456789-+--e")
@@ -40,6 +40,7 @@ _SIGNS = {
 }
 _KIND_OF_SIGN = {sign: kind for kind, signs in _SIGNS.items() for sign in signs}
 _KEYWORD_OF = {keywords.squeezed(keyword): keyword for keyword in keywords.STATEMENTS}
+_FREE = ("TEXT", "OUTPUT")
 _IMAGINARY = ("i", "_i", "i\u0332")
 OPERAND_ENDS = frozenset(("NAME", "NUMERAL", "IMAGINARY", "_CLOSE", "_CLOSE_INDEX"))
 
@@ -100,11 +101,7 @@ class Scanner:
 
     def statement(self) -> Iterator[Token]:
         self.keyword, self.label, self.previous, self.brackets = "", None, None, []
-        for token in self._opening(), *self._free_text():
-            if token is not None:
-                yield token
-                self.previous = token
-        for token in self._formulas():
+        for token in chain(self._opening(), self._formulas()):
             yield token
             self.previous = token
 
@@ -113,19 +110,17 @@ class Scanner:
         return match.end() if match else self.offset
 
     def _token(self, kind: str, value: str, start: int) -> Token:
-        return Token(kind, value, start + self._shift, end_pos=self.offset + self._shift)
+        return Token(kind, value, Span(start + self._shift, self.offset + self._shift))
 
-    def _opening(self) -> Token | None:
+    def _opening(self) -> list[Token]:
         if not (match := _KEYWORD.match(self.text, self.offset)):
-            return None
+            return []
         self.keyword = _KEYWORD_OF[keywords.squeezed(match[0])]
         self.offset = match.end()
-        return self._token(keywords.STATEMENTS[self.keyword], self.keyword, match.start())
+        keyword = self._token(keywords.STATEMENTS[self.keyword], self.keyword, match.start())
+        return [keyword, self._free_text(keyword.type)] if keyword.type in _FREE else [keyword]
 
-    def _free_text(self) -> list[Token]:
-        kind = keywords.STATEMENTS.get(self.keyword)
-        if kind not in ("TEXT", "OUTPUT"):
-            return []
+    def _free_text(self, kind: str) -> Token:
         start = self._skip(_BLANKS)
         place = Span(self.start, self.offset)
         if not self.text.startswith("(", start):
@@ -141,7 +136,7 @@ class Scanner:
         if kind == "OUTPUT":
             self.brackets.append(start)
             self.label = token
-        return [token]
+        return token
 
     def label_missing(self) -> FormulaError:
         hint = f"write {self.keyword}(label := formula), or {self.keyword}(? := formula) for none"

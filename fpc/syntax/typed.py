@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import NamedTuple
 
-from lark import Token
-
-from fpc.errors import FormulaError, Unfinished
+from fpc.errors import FormulaError, Span, Unfinished
 from fpc.syntax import tree
+from fpc.syntax.automaton import Token
 from fpc.syntax.parser import Parser
 
 # The keyword of the `Command` that stands for a bare formula.
@@ -48,7 +47,7 @@ class TypedParser(Parser):
                 raise
             fault, reached = error, scanner.offset
         scanner.offset = scanner.start
-        opening = Token(RESULT, RESULT, scanner.start, end_pos=scanner.start + 1)
+        opening = Token(RESULT, RESULT, Span(scanner.start, scanner.start + 1))
         try:
             return self._parsed(chain([opening], scanner.statement()))
         except FormulaError as error:
