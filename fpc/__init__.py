@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import os
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fpc.errors import FormulaError
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from fpc.symplr.reduction import Reduction
 
-__all__ = ["FormulaError", "compile", "load", "loads", "reduce", "run"]
+__all__ = ["FormulaError", "compile", "from_sympy", "load", "loads", "reduce", "run", "to_sympy"]
 __version__ = "1.0.0"
 
 _TARGETS = ("numpy", "native", "c", "algol")
@@ -62,6 +64,36 @@ def reduce(
         return reduce_expression(text, Bounds.checked(integers, reals), linearize)
     except FormulaError as error:
         raise source.locate(error) from None
+
+
+def from_sympy(expression: Any) -> str:
+    """The text of a formula with the value of a SymPy expression."""
+    _require_sympy()
+    from fpc.sympy_bridge.reading import formula_text
+
+    return formula_text(expression)
+
+
+def to_sympy(text: str, symbols: Iterable[Any] = ()) -> Any:
+    """The SymPy expression for a formula, using `symbols` for the names that they bear."""
+    _require_sympy()
+    from fpc.sympy_bridge.writing import expression_of
+
+    return expression_of(text, symbols)
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """`%load_ext fpc` calls this."""
+    from fpc.notebook import register
+
+    register(shell)
+
+
+def _require_sympy() -> None:
+    from importlib.util import find_spec
+
+    if find_spec("sympy") is None:
+        raise ModuleNotFoundError("this needs SymPy: pip install sympy", name="sympy")
 
 
 def _code(source: str | bytes, name: str, target: str, allowed: tuple[str, ...]) -> str:

@@ -15,6 +15,7 @@ from fpc.syntax.source import Source
 
 if TYPE_CHECKING:
     from fpc.backends import Generated
+    from fpc.program.specs import ModuleSpec
 
 Warn = Callable[[str], None]
 
@@ -43,13 +44,12 @@ def run(source: Source, writer: Writer, warn: Warn) -> None:
 def generate(source: Source, target: str, level: int, warn: Warn) -> Generated:
     collector = Collector()
     Interpreter(warn, None, collector).run(source)
-    return generate_collected(collector, source, target, level)
+    return generate_module(collector.module(), source, target, level)
 
 
-def generate_collected(collector: Collector, source: Source, target: str, level: int) -> Generated:
+def generate_module(module: ModuleSpec, source: Source, target: str, level: int) -> Generated:
     from fpc import backends
 
-    module = collector.module()
     try:
         if not module.kernels and not module.problems:
             hint = "add a labelled output, as in OUTPUT R(y := formula), or a CAUCHY block"

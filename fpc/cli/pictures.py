@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import io
+import math
 import os
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polygrid2d
 from numpy.typing import NDArray
 
+from fpc.cli.polynomials import Polynomials
 from fpc.cli.streams import CommandError, write_file
 from fpc.progress import progress
 
@@ -40,8 +41,6 @@ _STYLE = {
 _MOST_PANELS = 4
 _MOST_PROFILES = 12
 _MOST_IN_A_LEGEND = 20
-# A series is drawn as far as its last terms stay below this share of its variation.
-_SMALL = 0.01
 _ACROSS = np.linspace(-1, 1, 401)
 
 
@@ -106,6 +105,7 @@ def _portrait(axes: Any, curves: list[tuple[str, Array]]) -> None:
     axes.set(**{f"{axis}label": name for axis, name in zip("xyz", names, strict=False)})
     if names[2:]:
         axes.view_init(elev=18, azim=-55)
+        axes.set_box_aspect((1, 1, 0.95), zoom=0.97)
         for axis in axes.xaxis, axes.yaxis, axes.zaxis:
             axis.set_pane_color("white")
 
@@ -113,38 +113,6 @@ def _portrait(axes: Any, curves: list[tuple[str, Array]]) -> None:
 def _legend(axes: Axes, curves: int) -> None:
     if curves <= _MOST_IN_A_LEGEND:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
-
-
-class _Polynomials:
-    """Taylor polynomials in the first two variables, with any others at the expansion point."""
-
-    def __init__(self, exponents: Array, columns: Mapping[str, Array]) -> None:
-        self.order = int(exponents.max())
-        kept = ~exponents[:, 2:].any(axis=1)
-        first, second = np.pad(exponents[kept], [(0, 0), (0, 1)]).T[:2]
-        self._whole = np.zeros((self.order + 1, second.max() + 1, len(columns)))
-        self._whole[first, second] = np.transpose(list(columns.values()))[kept]
-        # Two degrees, because an even or odd solution lacks every other one.
-        degrees = np.add.outer(*map(np.arange, self._whole.shape[:2]))
-        self._last = self._whole * (degrees > self.order - 2)[..., None]
-
-    def values(self, first: Array, second: Array, *, without_last: bool = False) -> Array:
-        """The shape is (columns, first, second)."""
-        return np.asarray(polygrid2d(first, second, self._whole - without_last * self._last))
-
-    def converge(self, first: float, second: float) -> bool:
-        """Whether the last terms are small throughout a box of these half-widths."""
-        last = polygrid2d(first, second, abs(self._last))
-        values = self.values(first * _ACROSS[::40], second * _ACROSS[::40])
-        return bool(np.max(last) <= _SMALL * np.ptp(values, axis=(1, 2)).max() < np.inf)
-
-
-def _reach(converges: Callable[[float], bool]) -> float:
-    """The largest width that will do; or 1, where the coefficients tell nothing."""
-    widths = np.geomspace(1e-9, 1e9, 361).tolist()
-    first = next((k for k, width in enumerate(widths) if converges(width)), len(widths))
-    last = next((k for k in range(first, len(widths)) if not converges(widths[k])), None)
-    return 1.0 if last is None else widths[last - 1]
 
 
 def draw_series(
@@ -156,7 +124,7 @@ def draw_series(
     radius: float | None,
 ) -> None:
     """An ODE's polynomials about the point, or a PDE's profiles in space at a few times."""
-    polynomials = _Polynomials(exponents, columns)
+    polynomials = Polynomials(exponents, columns)
     if len(point) == 1:
         with _figure(path, title, 8, 4.8) as figure:
             _curves(figure.add_subplot(), polynomials, point, list(columns), radius)
@@ -172,38 +140,36 @@ def draw_series(
 
 def _curves(
     axes: Axes,
-    polynomials: _Polynomials,
+    polynomials: Polynomials,
     point: Mapping[str, complex],
     names: list[str],
     radius: float | None,
 ) -> None:
     ((time, origin),) = point.items()
-    steps = _ACROSS * (radius or _reach(lambda width: polynomials.converge(width, 0)))
+    steps = _ACROSS * (radius or polynomials.duration(0))
     whole, shorter = (polynomials.values(steps, np.zeros(1), without_last=b) for b in (False, True))
     for number, name in enumerate(names):
         axes.plot(origin.real + steps, whole[number], color=f"C{number % 10}", label=name)
     axes.set(xlabel=_axis_label(time, origin), ylim=axes.get_ylim())
-    if polynomials.order >= 2:
+    if polynomials.lower_order >= 0:
         dotted = axes.plot(origin.real + steps, shorter[..., 0].T, ":", color="0.3", linewidth=1)
-        dotted[0].set_label(f"order {polynomials.order - 2}")
+        dotted[0].set_label(f"order {polynomials.lower_order}")
     _legend(axes, len(names))
 
 
 def _profiles(
     figure: Figure,
     panels: Mapping[str, Axes],
-    polynomials: _Polynomials,
+    polynomials: Polynomials,
     point: Mapping[str, complex],
     radius: float | None,
 ) -> None:
     from matplotlib import colormaps
 
     (time, start), (space, origin), *still = point.items()
-    # Half of what the data allows leaves room for some time to pass.
-    width = _reach(lambda width: polynomials.converge(0, width)) / 2
-    duration = radius or _reach(lambda duration: polynomials.converge(duration, width))
+    duration, width = polynomials.box()
     shares = np.linspace(0, 1, 5)
-    times = shares * (radius or _rounded_down(duration))
+    times = shares * (radius or 4 * _rounded_down(duration / 4))
     values = polynomials.values(times, width * _ACROSS)
     held = ", ".join(f"{name} = {value:g}" for name, value in still)
     for (name, axes), profiles in zip(panels.items(), values, strict=True):
@@ -215,7 +181,7 @@ def _profiles(
 
 
 def _rounded_down(number: float) -> float:
-    unit = 10.0 ** float(np.floor(np.log10(number)))
+    unit = math.pow(10, math.floor(math.log10(number)))
     return unit * max(int(number / unit), 1)
 
 

@@ -72,6 +72,11 @@ class Collector:
         )
         self._problems.append(CauchySpec(spelt, real, span))
 
+    @property
+    def has_loose_outputs(self) -> bool:
+        """Whether the module's last kernel is made of the outputs outside any block."""
+        return bool(self._loose.outputs)
+
     def module(self) -> ModuleSpec:
         kernels, loose = list(self._kernels), self._loose
         if loose.outputs:

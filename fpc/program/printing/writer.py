@@ -39,24 +39,32 @@ class Writer:
         self.closes_lines_early = False
 
     def text(self, text: str) -> None:
+        if self._style == "latex":
+            from fpc.program.printing.latex import latex_text
+
+            text = "\n".join(map(latex_text, text.split("\n")))
+        self._put(text)
+
+    def _put(self, text: str) -> None:
         if text:
             self._write(text)
             self._line_is_open, self._line_closed_early = not text.endswith("\n"), False
 
     def new_line(self) -> None:
         if not self._line_closed_early:
-            self.text("\n")
+            self._put("\n")
         self._line_closed_early = False
 
     def finish(self) -> None:
         if self._line_is_open:
-            self.text("\n")
+            self._put("\n")
 
     def ordinary(self, label: str | None, value: Value, speller: Speller) -> None:
         quick = self._style == "ascii" and polynomial_text(value, speller)
         text = quick or self._printer().text(_spelt(value, speller))
         if label is None:
-            self.text(text)
+            # In LaTeX, a command before this formula must not run into its first letter.
+            self._put(" " * (self._style == "latex" and self._line_is_open) + text)
         elif self._style == "latex":
             from fpc.program.printing.latex import latex_name
 
@@ -72,12 +80,12 @@ class Writer:
             return
         text = ComplexForm(self._printer(), real).text(speller.spell(_as_sum(value)))
         if label is None:
-            self.text(text)
+            self._put(text)
         else:
             self._line(f"ASSIGN({label},{text});")
 
     def _line(self, text: str) -> None:
-        self.text("\n" * self._line_is_open + text + "\n" * self.closes_lines_early)
+        self._put("\n" * self._line_is_open + text + "\n" * self.closes_lines_early)
         self._line_closed_early = self.closes_lines_early
 
     def _printer(self) -> Ordinary:

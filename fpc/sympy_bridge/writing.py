@@ -1,0 +1,169 @@
+"""From the text of a formula to a SymPy expression."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy
+from flint import fmpq
+
+from fpc import trampoline
+from fpc.algebra.build import MINUS_ONE
+from fpc.algebra.formula import (
+    Call,
+    Difference,
+    Formula,
+    Negation,
+    Number,
+    Polynomial,
+    Power,
+    Product,
+    Quotient,
+    Sum,
+    Variable,
+)
+from fpc.algebra.numbers import Gaussian
+from fpc.algebra.series.truncated import Series, Value
+from fpc.algebra.spelling import Speller
+from fpc.errors import FormulaError
+from fpc.limits import check_limit
+from fpc.program.evaluator import Evaluator
+from fpc.program.scope import Scope
+from fpc.program.session import formula_value
+from fpc.sympy_bridge.names import taken_by_constant, taken_by_function, unescaped
+from fpc.syntax.source import Source
+from fpc.trampoline import Steps
+
+_SYMPY_NAMES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
+
+
+def expression_of(text: str, symbols: Iterable[Any]) -> Any:
+    source, evaluator = Source(text), Evaluator(Scope())
+    # No declaration can come with one formula, so any name may be that of a function.
+    evaluator.may_await = True
+    try:
+        value = formula_value(source, evaluator)
+        return _Writer(evaluator.simplifier.speller(), symbols).value(value)
+    except FormulaError as error:
+        raise source.locate(error) from None
+    except RecursionError:
+        cause = "the formula is nested past the limit of what SymPy can follow"
+        raise source.locate(FormulaError(cause)) from None
+
+
+class _Writer:
+    def __init__(self, speller: Speller, symbols: Iterable[Any]) -> None:
+        self._speller = speller
+        given = [each.base if isinstance(each, sympy.Indexed) else each for each in symbols]
+        self._bases = {b.name: b for b in given if isinstance(b, sympy.IndexedBase)}
+        self._symbols = {s.name: s for s in given if not isinstance(s, sympy.IndexedBase)}
+        self._done: dict[Formula, Any] = {}
+
+    def value(self, value: Value) -> Any:
+        if isinstance(value, Formula):
+            return trampoline.run(self._expression(self._speller.spell(value)))
+        variable = self.value(value.variable)
+        terms = [
+            self.value(each if isinstance(each, Series) else each.formula()) * variable**power
+            for power, each in enumerate(value.coefficients, value.low)
+        ]
+        return sympy.Add(*terms, sympy.Order(variable ** (value.degree + 1), variable))
+
+    def _expression(self, node: Formula) -> Steps[Any]:
+        """A whole sum or product is made at once: SymPy takes quadratic time to grow one."""
+        if node in self._done:
+            return self._done[node]
+        if isinstance(node, Sum | Difference):
+            parts = _parts(node, Sum, Difference)
+        elif isinstance(node, Product | Quotient | Negation):
+            parts = _parts(node, Product, Quotient)
+        else:
+            parts = [(operand, False) for operand in node.operands]
+        operands = []
+        for part, divides in parts:
+            operand = yield self._expression(part)
+            operands.append(operand**-1 if divides else operand)
+        self._done[node] = self._combined(node, operands)
+        return self._done[node]
+
+    def _combined(self, node: Formula, operands: Sequence[Any]) -> Any:
+        match node:
+            case Number(value):
+                return _number(value)
+            case Variable(name):
+                return self._variable(name)
+            case Sum() | Difference():
+                return sympy.Add(*operands)
+            case Product() | Quotient() | Negation():
+                return sympy.Mul(*operands)
+            case Power():
+                return _power(*operands)
+            case Polynomial(terms):
+                return sympy.Add(
+                    *(
+                        sympy.Mul(_number(number), *(operands[k] ** n for k, n in powers))
+                        for number, powers in terms
+                    )
+                )
+            case Call():
+                return _call(node, operands)
+        return sympy.pi
+
+    def _variable(self, text: str) -> Any:
+        stem, _, indices = text.removesuffix("]").partition("[")
+        name = unescaped(stem, taken_by_constant)
+        if indices:
+            base = self._bases.get(name, sympy.IndexedBase(sympy.Symbol(name)))
+            return base[tuple(map(int, indices.split(",")))]
+        return self._symbols.get(name, sympy.Symbol(name))
+
+
+def _parts(
+    root: Formula, direct: type[Formula], inverse: type[Formula]
+) -> list[tuple[Formula, bool]]:
+    """The terms or the factors, with their signs, and whether each is a divisor."""
+    parts: list[tuple[Formula, bool]] = []
+    pending = [(root, False)]
+    while pending:
+        node, is_inverted = pending.pop()
+        if isinstance(node, direct | inverse):
+            left, right = node.operands
+            pending += (right, is_inverted ^ isinstance(node, inverse)), (left, is_inverted)
+        elif isinstance(node, Negation) and direct is Product:
+            pending += (node.operand, is_inverted), (MINUS_ONE, False)
+        elif is_inverted and direct is Sum:
+            parts.append((Negation(node), False))
+        else:
+            parts.append((node, is_inverted))
+    return parts
+
+
+def _rational(value: fmpq) -> Any:
+    return sympy.Rational(int(value.p), int(value.q))
+
+
+def _number(value: Gaussian) -> Any:
+    return _rational(value.real) + sympy.I * _rational(value.imag)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """SymPy works out the power of each numeric factor at once, however large."""
+    for factor in sympy.Mul.make_args(base) if exponent.is_Rational else ():
+        number, times = factor.as_base_exp()
+        if number.is_Rational and times.is_Rational:
+            check_limit("digits", abs(times * exponent) * math.log10(max(abs(number.p), number.q)))
+    return base**exponent
+
+
+def _call(node: Call, arguments: Sequence[Any]) -> Any:
+    name, partials = node.function.name, node.function.partials
+    if node.function.builtin:
+        return getattr(sympy, _SYMPY_NAMES.get(name, name))(*arguments)
+    function = sympy.Function(unescaped(name, taken_by_function))
+    if not partials:
+        return function(*arguments)
+    places = [sympy.Dummy("xi") if k in partials else each for k, each in enumerate(arguments)]
+    derivative = function(*places).diff(*(places[k] for k in partials))
+    return derivative.subs([(places[k], arguments[k]) for k in dict.fromkeys(partials)])
