@@ -39,7 +39,7 @@ _LONG_DENOMINATOR = 10**9
 
 def normal_form(formula: Formula, known: Mapping[Formula, Normal] | None = None) -> Normal:
     """`known` gives values for some nodes. A `Partial` counts as a variable."""
-    if isinstance(formula, Number | Variable) and not known:
+    if isinstance(formula, Number | Variable) and not known and not accuracy():
         return normal_of(formula)
     normal = settled(_Evaluation(formula, known or {}).result())
     chosen = accuracy()

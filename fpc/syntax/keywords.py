@@ -36,5 +36,8 @@ def nearest(word: str, candidates: Iterable[str], cutoff: float = 0.6) -> str | 
     import difflib
 
     by_spelling = {squeezed(candidate): candidate for candidate in candidates}
-    matches = difflib.get_close_matches(squeezed(word)[:40], by_spelling, n=1, cutoff=cutoff)
+    written = squeezed(word)[:40]
+    matches = difflib.get_close_matches(written, by_spelling, cutoff=cutoff)
+    # Words are rarely misspelt at their start: cosine is nearer to cos than to sin.
+    matches.sort(key=lambda match: match[0] != written[0])
     return by_spelling[matches[0]] if matches else None

@@ -1,0 +1,85 @@
+"""Power series, and the exact series of Cauchy problems, against SymPy and closed forms."""
+
+import pytest
+import sympy
+from language_tools import FUNCTIONS, assigned, same, shown, symbolic
+
+import fpc
+
+t, x, y = sympy.symbols("t x y")
+
+
+def polynomial(text):
+    """A printed series without its O terms."""
+    return symbolic(text.replace("O(", "0*("))
+
+
+def truncated(closed_form, degree):
+    scale = sympy.Dummy()
+    scaled = symbolic(closed_form).subs({v: scale * v for v in (t, x, y)})
+    terms = (scaled.diff(scale, k).subs(scale, 0) / sympy.factorial(k) for k in range(degree + 1))
+    return sum(terms)
+
+
+SERIES = {
+    "TPS(x, 1, 2, 3)*TPS(x, 1, 1)": "1+3*x+O(x^2)",
+    "TPS(x, 0, 0)": "O(x^2)",
+    "TPS(x, 1, 0, 0)": "1+O(x^3)",
+    "x*TPS(x, 1, 2)": "x+O(x^2)",
+    "DER(TPS(x, a, b, c), x)": "b+2*c*x+O(x^2)",
+    "TPS(x, 0, 1, 1, 1)/TPS(x, 0, 2, 0, 0)": "1/2+1/2*x+1/2*x^2+O(x^3)",
+    "SERIES((1 - cos(x))/x^2, x, 2)": "1/2-1/24*x^2+O(x^3)",
+    "SERIES(cos(sqrt(x)), x, 2)": "1-1/2*x+1/24*x^2+O(x^3)",
+    "SERIES(sin(arcsin(a + x)), x, 2)": "a+x+O(x^3)",
+    "SERIES((1 + x)^p, x, 2)": "1+p*x+(1/2*p^2-1/2*p)*x^2+O(x^3)",
+    "SUBST(TPS(x, 1, 2), x, y)": "1+2*y+O(y^2)",
+    "SUBST(TPS(x, 1, 2), x, 3)": "7",
+    "SUBST(TPS(x, 1, 1), x, TPS(y, 0, 0, 1, 5, 7))": "1+y^2+5*y^3+O(y^4)",
+    "TPS(x, 1, 1)*TPS(y, 1, 2)": "(1+2*y+O(y^2))+(1+2*y+O(y^2))*x+O(x^2)",
+}
+
+
+@pytest.mark.parametrize("formula", SERIES)
+def test_series_claim_what_is_determined_and_read_back(formula):
+    assert shown(formula) == shown(SERIES[formula]) == SERIES[formula]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS)
+def test_every_function_with_symbolic_coefficients(function):
+    formula = f"{function}(a + b*x + x^2)"
+    difference = polynomial(shown(f"SERIES({formula}, x, 3)")) - truncated(formula, 3)
+    assert abs(difference.subs({"a": 0.3, "b": 0.7, x: 1.1})) < 1e-12
+
+
+def test_a_series_of_degree_200():
+    ring, z = sympy.ring("x", sympy.QQ)
+    series = sympy.polys.ring_series
+    expected = series.rs_tan(series.rs_sin(z, z, 32), z, 32).coeff(z**31)
+    output = fpc.run("COEFF(SERIES(tan(sin(x)), x, 200), c[0..200]); OUTPUT R(c := c[31])")
+    assert assigned(output) == {"c": str(expected)}
+
+
+def test_coefficients_of_a_plain_formula():
+    assert shown("a + 10*b", "COEFF(x + y, a, b);") == "x+y"
+
+
+SOLUTIONS = {
+    "tan(t)": "(t); UNKNOWN u; EQUATION DER(u, t) = 1 + u^2; INITIAL u = 0",
+    "a*cos(w*t)": """(t); UNKNOWN u; EQUATION DER(u, t, t) = -w^2*u;
+        INITIAL u = a; INITIAL DER(u, t) = 0""",
+    "-sin(t)": """(t); UNKNOWN u; EQUATION DER(u, t)^2 + u^2 = 1;
+        INITIAL u = 0; GUESS DER(u, t) = -0.9""",
+    "a*x/(1 + a*t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u^2/2, x) = 0; INITIAL u = a*x",
+    "exp(i*x - i*t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) = i*DER(u, x, x); INITIAL u = exp(i*x)",
+    "sin(x + t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u, x, x, x) = 0; INITIAL u = sin(x)",
+    "exp(x + y)*cosh(2*t)": """(t, x, y); UNKNOWN u, v; INITIAL u = exp(x + y); INITIAL v = 0;
+        EQUATION DER(u, t) + DER(v, t) = DER(u + v, x) + DER(u + v, y);
+        EQUATION DER(u, t) = 2*DER(v, x, y)""",
+}
+
+
+@pytest.mark.parametrize("solution", SOLUTIONS)
+def test_taylor_against_closed_forms(solution):
+    series = shown("TAYLOR(p, u, 4)", f"CAUCHY p{SOLUTIONS[solution]}; END CAUCHY;")
+    assert same(polynomial(series), truncated(solution, 4))
+    assert series.endswith("+O(t^5)")
