@@ -52,7 +52,7 @@ def test_every_function_with_symbolic_coefficients(function):
 
 
 def test_a_series_of_degree_200():
-    ring, z = sympy.ring("x", sympy.QQ)
+    _, z = sympy.ring("x", sympy.QQ)
     series = sympy.polys.ring_series
     expected = series.rs_tan(series.rs_sin(z, z, 32), z, 32).coeff(z**31)
     output = fpc.run("COEFF(SERIES(tan(sin(x)), x, 200), c[0..200]); OUTPUT R(c := c[31])")
@@ -70,7 +70,8 @@ SOLUTIONS = {
     "-sin(t)": """(t); UNKNOWN u; EQUATION DER(u, t)^2 + u^2 = 1;
         INITIAL u = 0; GUESS DER(u, t) = -0.9""",
     "a*x/(1 + a*t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u^2/2, x) = 0; INITIAL u = a*x",
-    "exp(i*x - i*t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) = i*DER(u, x, x); INITIAL u = exp(i*x)",
+    "exp(i*x - i*t)": """(t, x); UNKNOWN u; EQUATION DER(u, t) = i*DER(u, x, x);
+        INITIAL u = exp(i*x)""",
     "sin(x + t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u, x, x, x) = 0; INITIAL u = sin(x)",
     "exp(x + y)*cosh(2*t)": """(t, x, y); UNKNOWN u, v; INITIAL u = exp(x + y); INITIAL v = 0;
         EQUATION DER(u, t) + DER(v, t) = DER(u + v, x) + DER(u + v, y);
