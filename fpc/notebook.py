@@ -10,6 +10,7 @@ from collections.abc import Callable, Container
 from typing import Any, NoReturn
 
 from IPython.core.error import UsageError
+from IPython.core.magic import no_var_expand
 from IPython.display import publish_display_data
 
 from fpc import driver
@@ -66,7 +67,8 @@ def register(shell: Any) -> None:
             _reporting(cells.run, Source(line if cell is None else cell, "<cell>"), options)
 
     fpc.__doc__ = f"{flags.format_help()}\n%fpc STATEMENTS runs one line, and takes no flags."
-    shell.register_magic_function(fpc, "line_cell")
+    # Left to itself, IPython would evaluate $x and {x} in the line as Python.
+    shell.register_magic_function(no_var_expand(fpc), "line_cell")
 
 
 def _reporting(function: Callable[..., Any], *arguments: Any) -> Any:

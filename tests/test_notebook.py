@@ -58,6 +58,12 @@ def test_text_and_formulas_share_a_line(cell):
     assert shown(captured, "text/latex") == [r"$\displaystyle \text{in }{\$}\text{: } 2\,x$"]
 
 
+def test_a_line_is_not_expanded_as_python(shell):
+    with capture_output() as captured:
+        shell.run_cell("%fpc PR STRING({1 + 1})")
+    assert captured.stdout == "{1 + 1}\n"
+
+
 def test_a_long_result_is_not_typeset(cell):
     captured = cell("(a + b + c + d)^15")
     assert shown(captured, "text/latex") == [None] and shown(captured)[0].endswith("+d^15")

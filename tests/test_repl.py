@@ -24,6 +24,7 @@ from fpc.syntax.source import Source
         ("f := 2; END;\n# a remark\nf\n", "2\n"),
         ("\ufeff2×é²\r\n", "2*é^2\n"),
         ("1\nquit\n2\n", "1\n"),
+        ("order := 3\norder + 1\n(order)", "4\n3\n"),
         ("exit := 3\nexit\n", "3\n"),
     ],
 )

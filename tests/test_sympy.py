@@ -29,6 +29,8 @@ a = sp.IndexedBase("a")
         (sp.log(sp.atan(x)), "ln(arctan(x))"),
         (sp.Add(*sp.symbols("E I lambda é")), "E+I+lambda+é"),
         (sp.Add(*sp.symbols("i i_ pi")), "i_+i__+pi_"),
+        (sp.Symbol("end"), "end"),
+        (sp.Symbol("order") + 1, "order+1"),
         (a[1, -2], "a[1,-2]"),
         (sp.Function("sin")(x), "sin_(x)"),
         (sp.Function("sum")(x), "sum_(x)"),
@@ -52,6 +54,9 @@ def test_both_ways(expression, text):
         sp.Derivative(sp.sin(x) * f(x), x),
         sp.Sum(a[k] * x**k, (k, 0, 3)),
         sp.Product(x + sp.Symbol("i"), (sp.Symbol("i"), 1, 3)),
+        sp.Derivative(f(x) ** 2, f(x), x),
+        f(g(x), y).diff(x, y),
+        f(g(x), g(x).diff(x)).diff(g(x)),
         sp.Poly(x**2 + y, x),
     ],
     ids=str,
@@ -116,7 +121,7 @@ def test_the_text_compiles_to_the_same_values():
 def test_floats_keep_their_digits():
     assert from_sympy(0.1 * x - 1e-30) == "0.1*x-1e-30"
     assert to_sympy("0.1") == Rational(1, 10)
-    for number in sp.Float(2 / 3), pi.evalf(50), sp.Float("1e-400", 15):
+    for number in sp.Float(0), sp.Float(2 / 3), pi.evalf(50), sp.Float("1e-400", 15):
         assert sp.Float(to_sympy(from_sympy(number)), precision=number._prec) == number
 
 
@@ -124,6 +129,11 @@ def test_what_a_program_prints_can_be_read():
     assert to_sympy(fpc.run("OUTPUT R(y := (x + i)^2)")) == sp.expand((x + I) ** 2)
     assert to_sympy("SERIES(tan(a*x), x, 5)") == sp.tan(sp.Symbol("a") * x).series(x, 0, 6)
     assert to_sympy("FACTOR(x^2 - 1)") == (x - 1) * (x + 1)
+
+
+def test_a_series_of_series():
+    nested = to_sympy("TPS(x, 1, TPS(y, 3, 4))")
+    assert nested == 1 + x * (3 + 4 * y + sp.O(y**2)) + sp.O(x**2) == to_sympy(from_sympy(nested))
 
 
 def test_given_symbols_keep_their_assumptions():
@@ -154,6 +164,7 @@ def test_large_and_deep_formulas():
         (sp.Symbol("x²"), "not a name"),
         (sp.Symbol("A", commutative=False), "does not commute"),
         (x + sp.Symbol("x", real=True), "two different symbols"),
+        (a[1] + sp.IndexedBase("a", real=True)[1], "two different symbols"),
         (a[Rational(1, 2)], "integer"),
         (1 / x + sp.O(x), "only powers"),
         (sp.O(x - 1, (x, 1)), "about 0"),

@@ -19,15 +19,18 @@ from fpc.progress import shown_on
 _PATIENCE = 0.7
 _FRAME = 0.1
 _ERASE = "\x1b[K"
+# A request is a line: one of these, or a description to show.
+_HIDE, _REPLY = "", "\t"
 
 
 class _Status:
-    """The working process's end. It sends lines: a description to show, or an empty one to hide."""
+    """The working process's end."""
 
     def __init__(self, requests: int, replies: int) -> None:
         self._requests, self._replies = requests, replies
         self._tasks: list[str] = []
-        self._sent = ""
+        self._shown = ""
+        self._shown_since = 0.0
         self._line_is_open = False
 
     @contextmanager
@@ -42,23 +45,28 @@ class _Status:
             self._announce()
 
     def hide(self) -> None:
-        if self._sent:
-            self._send("")
+        if self._shown:
+            self._shown = ""
+            self._send(_HIDE)
+            # Sooner than this nothing can have been drawn, and waiting would slow rapid output.
+            if time.monotonic() >= self._shown_since + _PATIENCE:
+                self._send(_REPLY)
+                os.read(self._replies, 1)
 
     def resume(self, written: str) -> None:
         self._line_is_open = not written.endswith("\n")
         self._announce()
 
     def _announce(self) -> None:
-        if self._tasks and not self._line_is_open and self._tasks[-1] != self._sent:
-            self._send(self._tasks[-1])
+        if self._tasks and not self._line_is_open and self._tasks[-1] != self._shown:
+            if not self._shown:
+                self._shown_since = time.monotonic()
+            self._shown = self._tasks[-1]
+            self._send(self._shown)
 
-    def _send(self, description: str) -> None:
-        self._sent = description
+    def _send(self, request: str) -> None:
         with suppress(OSError):  # the work goes on without its display
-            os.write(self._requests, description.encode(errors="replace") + b"\n")
-            if not description:
-                os.read(self._replies, 1)
+            os.write(self._requests, request.encode(errors="replace") + b"\n")
 
 
 _status: _Status | None = None
@@ -116,12 +124,14 @@ def _serve(requests: int, replies: int) -> None:
     """The child's life, which lasts until the other end closes or dies."""
     from select import select
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Ctrl-C reaches both processes, and the line should be gone before the shell writes.
+    signal.signal(signal.SIGINT, lambda *_: _draw(""))
     description, unread, is_drawn = "", b"", False
     since = due = 0.0
     while True:
-        wait = max(due - time.monotonic(), 0) if description else None
-        if select([requests], [], [], wait)[0]:
+        # The time is taken first, so that any request that was sent before it is seen.
+        now = time.monotonic()
+        if select([requests], [], [], max(due - now, 0) if description else None)[0]:
             received = os.read(requests, 1 << 16)
             *lines, unread = (unread + received).split(b"\n")
             if is_drawn and not (received and all(lines)):
@@ -129,14 +139,16 @@ def _serve(requests: int, replies: int) -> None:
                 is_drawn = False
             if not received:
                 return
-            for line in lines:
+            for request in map(bytes.decode, lines):
+                if request == _REPLY:
+                    os.write(replies, b".")
+                    continue
                 if not description:
                     since = time.monotonic()
                     due = since + _PATIENCE
-                if not (description := line.decode()):
-                    os.write(replies, b".")
-        if description and time.monotonic() >= due:
-            _draw(_rendered(description, time.monotonic() - since))
+                description = request
+        if description and now >= due:
+            _draw(_rendered(description, now - since))
             is_drawn, due = True, time.monotonic() + _FRAME
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from fpc.algebra.normal import Normal
 from fpc.algebra.series.truncated import Value
-from fpc.errors import FormulaError, Span
+from fpc.errors import FormulaError
 from fpc.program import blocks
 from fpc.program.evaluator import Evaluator
 from fpc.program.interpreter import Interpreter
@@ -80,13 +80,8 @@ def _located_in(source: Source, rule: Rule) -> Rule:
 
 
 def formula_value(source: Source, evaluator: Evaluator) -> Value:
-    """The value of a text that is one formula, alone or as it is printed: `name:= formula;`."""
+    """The value of a text that is one formula."""
     try:
-        match list(TypedParser(source.text).statements()):
-            case [tree.Command(keyword, (formula,))] if keyword == RESULT:
-                return evaluator.value(formula)
-            case [tree.Assignment(_, formula)]:
-                return evaluator.value(formula)
-        raise FormulaError("one formula is needed here", Span(0, len(source.text)))
+        return evaluator.value(TypedParser(source.text).lone_formula())
     except FormulaError as error:
         raise source.locate(error) from None

@@ -42,9 +42,7 @@ def unescaped(name: str, is_taken: IsTaken) -> str:
 
 def _is_name(text: str) -> bool:
     try:
-        match list(TypedParser(clean(f"({text})")).statements()):
-            case [tree.Command(_, (tree.Name(name, ()),))]:
-                return name == text and not name.startswith("@")
+        parsed = TypedParser(clean(text)).lone_formula()
     except FormulaError:
-        pass
-    return False
+        return False
+    return isinstance(parsed, tree.Name) and parsed.text == text and not text.startswith("@")

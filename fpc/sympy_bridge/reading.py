@@ -88,7 +88,7 @@ class _Reader:
             case sympy.Rational():
                 return build.number(fmpq(expression.p, expression.q))
             case sympy.Float():
-                size = Variable(_decimal(abs(expression)))
+                size = Variable(_decimal(expression).removeprefix("-"))
                 return Negation(size) if expression < 0 else size
             case sympy.Symbol() if expression.is_commutative:
                 return Variable(self._name(expression, expression.name, taken_by_constant))
@@ -122,14 +122,16 @@ class _Reader:
             if isinstance(owner, sympy.Dummy):
                 name = f"_{name}_{len(self._names)}"
             self._names[owner] = escaped(name, is_taken)
-            if self._owners.setdefault((is_taken, name), owner) != owner:
+            # A variable, an indexed name and a function may share a name.
+            kind = is_taken, isinstance(owner, sympy.IndexedBase)
+            if self._owners.setdefault((kind, name), owner) != owner:
                 raise ValueError(f"two different symbols are named {name}; rename one with subs")
         return self._names[owner]
 
     def _indexed(self, indexed: Any) -> Steps[Formula]:
         if any(index.is_number and not index.is_Integer for index in indexed.indices):
             raise ValueError(f"an index must be an integer in fpc, unlike in {indexed}")
-        stem = escaped(indexed.base.name, taken_by_constant)
+        stem = self._name(indexed.base, indexed.base.name, taken_by_constant)
         indices = yield from self._all(indexed.indices)
         return Variable(f"{stem}[{','.join(map(_text, indices))}]")
 
@@ -188,7 +190,8 @@ def _terms(total: Any) -> list[Any]:
     rests = [term for term in total.args if term.is_Order]
     terms = sorted((term for term in total.args if not term.is_Order), key=place)
     for variable in (variable for rest in rests for variable in rest.variables):
-        if not all(term.is_polynomial(variable) for term in terms):
+        known = (term.replace(sympy.Order, lambda *_: sympy.S.One) for term in terms)
+        if not all(term.is_polynomial(variable) for term in known):
             raise ValueError(f"a series in fpc has only powers of {variable} that are 0, 1, 2, ...")
     return [*reversed(terms), *rests] if rests else terms
 
@@ -228,13 +231,22 @@ def _in_other_words(expression: Any) -> Any:
         case sympy.Idx():
             return expression.label
         case sympy.Derivative():
-            # By such as g(x), which the chain rule brings.
-            stand_ins = {v: sympy.Dummy("u") for v in _by(expression) if not v.is_Symbol}
-            by = (stand_ins.get(v, v) for v in _by(expression))
-            inner = sympy.Derivative(expression.expr.xreplace(stand_ins), *by)
-            return sympy.Subs(inner, tuple(stand_ins.values()), tuple(stand_ins))
+            return _by_symbols(expression)
     if expression is sympy.GoldenRatio:
         return (1 + sympy.sqrt(5)) / 2
     if expression.is_Symbol:
         raise ValueError(f"{expression} does not commute, and all variables in fpc do")
     raise ValueError(f"{kind.__name__ if arguments else expression} has no counterpart in fpc")
+
+
+def _by_symbols(derivative: Any) -> Any:
+    """A derivative by such as g(x), which the chain rule brings, as one by symbols."""
+    if (done := derivative.doit(deep=False)) != derivative:
+        return done
+    call, by = derivative.expr, _by(derivative)
+    if not isinstance(call, AppliedUndef) or any(call.args.count(each) != 1 for each in by):
+        raise ValueError(f"{derivative} has no counterpart in fpc")
+    stand_ins = {each: sympy.Dummy("u") for each in by}
+    general = call.func(*(stand_ins.get(each, each) for each in call.args))
+    inner = sympy.Derivative(general, *map(stand_ins.get, by))
+    return sympy.Subs(inner, tuple(stand_ins.values()), tuple(stand_ins))

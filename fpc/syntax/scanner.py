@@ -99,9 +99,10 @@ class Scanner:
     def at_keyword(self) -> bool:
         return _KEYWORD.match(self.text, self.offset) is not None
 
-    def statement(self) -> Iterator[Token]:
+    def statement(self, *, keywords_count: bool = True) -> Iterator[Token]:
+        """Unless `keywords_count`, a first word that could be one is a name."""
         self.keyword, self.label, self.previous, self.brackets = "", None, None, []
-        for token in chain(self._opening(), self._formulas()):
+        for token in chain(self._opening() if keywords_count else (), self._formulas()):
             yield token
             self.previous = token
 

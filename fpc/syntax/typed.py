@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
 from itertools import chain
 from typing import NamedTuple
 
@@ -13,15 +13,13 @@ from fpc.syntax.parser import Parser
 
 # The keyword of the `Command` that stands for a bare formula.
 RESULT = "RESULT"
+_PRINTED = re.compile(r"\w+(?:\[[-\d,]*\])?\s*:=")
 
 
 class TypedParser(Parser):
     def __init__(self, text: str) -> None:
         super().__init__(text)
         self.open_blocks = 0
-
-    def statements(self) -> Iterator[tree.Statement]:
-        return chain.from_iterable(self.programs())
 
     def _heading(self) -> tree.Heading | None:
         try:
@@ -43,17 +41,33 @@ class TypedParser(Parser):
         try:
             return super()._statement()
         except FormulaError as error:
-            if scanner.keyword:
+            fault, reached, keyword = error, scanner.offset, scanner.keyword
+            if keyword and (self.open_blocks or isinstance(error, Unfinished)):
                 raise
-            fault, reached = error, scanner.offset
-        scanner.offset = scanner.start
-        opening = Token(RESULT, RESULT, Span(scanner.start, scanner.start + 1))
         try:
-            return self._parsed(chain([opening], scanner.statement()))
+            return self._formula()
         except FormulaError as error:
-            if scanner.offset > reached or isinstance(error, Unfinished):
+            if not keyword and (scanner.offset > reached or isinstance(error, Unfinished)):
                 raise
         raise fault
+
+    def _formula(self) -> tree.Statement:
+        scanner = self._scanner
+        scanner.offset = scanner.start
+        opening = Token(RESULT, RESULT, Span(scanner.start, scanner.start + 1))
+        return self._parsed(chain([opening], scanner.statement(keywords_count=False)))
+
+    def lone_formula(self) -> tree.Expression:
+        """The whole text as one formula, alone or as it is printed: `name:= formula;`."""
+        scanner = self._scanner
+        if scanner.find_statement():
+            is_printed = _PRINTED.match(scanner.text, scanner.start)
+            statement = super()._statement() if is_printed else self._formula()
+            if not scanner.find_statement():
+                match statement:
+                    case tree.Assignment(_, formula) | tree.Command(_, (formula,)):
+                        return formula
+        raise FormulaError("one formula is needed here", Span(scanner.start, scanner.start))
 
 
 class Outline(NamedTuple):
@@ -71,7 +85,7 @@ class Outline(NamedTuple):
 def outline(text: str) -> Outline:
     parser, last = TypedParser(text), None
     try:
-        for statement in parser.statements():
+        for statement in chain.from_iterable(parser.programs()):
             last = statement
     except Unfinished as error:
         return Outline(parser.open_blocks, in_statement=not error.cause.startswith("END "))
