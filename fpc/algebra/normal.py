@@ -78,7 +78,12 @@ class Normal:
     @property
     def is_plain(self) -> bool:
         """Whether no identity can apply."""
-        return not any(map(is_compound, self.generators))
+        for generator in reversed(self.generators):
+            if isinstance(generator, Variable):
+                break  # variables come first
+            if is_compound(generator):
+                return False
+        return True
 
     @property
     def is_polynomial(self) -> bool:
@@ -261,6 +266,16 @@ def total(terms: Iterable[Normal]) -> Normal:
         level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
         polynomials.check_size(len(level[0].top), len(level[0].generators), 0)
     return level[0] if level else NOUGHT
+
+
+def sum_of_products(pairs: Sequence[tuple[Normal, Normal]]) -> Normal:
+    """Real polynomials over the same generators, as in most series, need no steps in between."""
+    factors = [factor for pair in pairs for factor in pair]
+    if pairs and not factors[0].is_complex:
+        generators = factors[0].generators
+        if all(f.generators == generators and f.bottom.is_one() for f in factors):
+            return Normal(generators, polynomials.dot([(a.top, b.top) for a, b in pairs]))
+    return total(a * b for a, b in pairs)
 
 
 def product_of(factors: Iterable[Normal]) -> Normal:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from fpc.algebra.formula import (
     Call,
@@ -33,14 +34,18 @@ class Order:
         self._varies: dict[Formula, bool] = {}
 
     def key(self, formula: Formula) -> _Key:
+        if not formula.operands:
+            return self._combine(formula, ())
         return fold(formula, self._combine, self._keys)
 
     def varies(self, formula: Formula) -> bool:
         """False for such constants as sqrt(2). `pi` takes its place among the variables."""
-        return fold(formula, lambda n, v: isinstance(n, Variable | Pi) or any(v), self._varies)
+        return isinstance(formula, Variable) or fold(
+            formula, lambda node, inner: isinstance(node, Variable | Pi) or any(inner), self._varies
+        )
 
     def _combine(self, node: Formula, keys: Sequence[_Key]) -> _Key:
-        inner = tuple(item for key in keys[:_LONGEST_KEY] for item in key)
+        inner = tuple(chain.from_iterable(keys[:_LONGEST_KEY]))
         match node:
             case Variable(name):
                 return ((_VARIABLE, self._ranking(name)),)

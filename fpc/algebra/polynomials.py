@@ -9,7 +9,9 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from itertools import starmap
+from operator import add, mul
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz_mat
@@ -20,7 +22,7 @@ from fpc.limits import check_limit, limits
 Poly: TypeAlias = fmpq_mpoly
 # A term that needs more room than this counts as several against the limit.
 _BYTES_PER_TERM = 64
-_SMALL_PRODUCT = 64
+_SMALL_PRODUCT, _SMALL_SUM = 64, 2000
 _ROWS_FOR_RANK = 200
 _LOW_DEGREE = 50
 _GENERATOR = re.compile(r"x(\d+)")
@@ -119,6 +121,14 @@ def product(a: Poly, b: Poly) -> Poly:
         return a * b
     short, long = sorted((a, b), key=len)
     return _product_in_pieces(short, long, bits)
+
+
+def dot(pairs: Sequence[tuple[Poly, Poly]]) -> Poly:
+    """The sum of the products. A small one is checked only once it is made."""
+    is_small = sum(len(a) * len(b) for a, b in pairs) <= _SMALL_SUM
+    result = reduce(add, starmap(mul if is_small else product, pairs))
+    check_size(len(result), width_of(result), result.leading_coefficient().height_bits())
+    return result
 
 
 def check_product(factors: Sequence[Poly]) -> None:

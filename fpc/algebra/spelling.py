@@ -42,7 +42,7 @@ class Speller:
     def in_order(self, generators: Sequence[Formula]) -> list[Formula]:
         """The generators other than i, in the order of printing."""
         others = (g for g in generators if g is not build.IMAGINARY_UNIT)
-        return sorted(others, key=lambda generator: self._place(self.spell(generator)))
+        return sorted(others, key=lambda g: self._place(self.spell(g) if g.operands else g))
 
     def _place(self, base: Formula) -> Any:
         return not self.order.varies(base), self.order.key(base)

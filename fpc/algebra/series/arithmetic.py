@@ -6,9 +6,11 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
+from flint import fmpq
+
 from fpc.algebra.formula import Formula, Variable
 from fpc.algebra.identities import settled
-from fpc.algebra.normal import NOUGHT, UNITY, Normal, aligned, total
+from fpc.algebra.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
 from fpc.algebra.polynomials import check_size
 from fpc.algebra.series import rational
 from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, holds, scaled
@@ -50,6 +52,8 @@ class Arithmetic:
             return settled(a * b)
         if not a or not b:
             return NOUGHT
+        if self.most is None and (factor := _rational(a) or _rational(b)):
+            return scaled(b if isinstance(a, Normal) else a, factor)
         x, y, degree = self._in_one_variable(a, b, by_length=True)
         low = x.low + y.low
         p, q = self._factors(x, y, degree - low + 1)
@@ -68,6 +72,8 @@ class Arithmetic:
             raise Undetermined("division by a series that is zero as far as its degree goes")
         if not a:
             return NOUGHT
+        if self.most is None and (factor := _rational(b)):
+            return scaled(a, 1 / factor)
         x, y, degree = self._in_one_variable(a, b, by_length=True)
         if not y.coefficients:
             return self.divide(x, y)
@@ -98,10 +104,10 @@ class Arithmetic:
         for a, b in pairs:
             if isinstance(a, Normal) and isinstance(b, Normal):
                 if a and b:
-                    plain.append(a * b)
+                    plain.append((a, b))
             else:
                 nested.append(self.multiply(a, b))
-        return reduce(self.add, [settled(total(plain)), *nested])
+        return reduce(self.add, [settled(sum_of_products(plain)), *nested])
 
     def lift(self, value: Coefficient, variable: Variable, degree: int, length: int = 1) -> Series:
         """Any value as a series in `variable`: through `degree` and `length` long, if known."""
@@ -161,6 +167,11 @@ class Arithmetic:
 
     def _capped(self, series: Series, degree: int) -> Series:
         return series if self._sharp else series.truncated(degree)
+
+
+def _rational(value: Coefficient) -> fmpq | None:
+    number = value.number() if isinstance(value, Normal) else None
+    return number.real if number and not number.imag else None
 
 
 def in_one_ring(coefficients: Sequence[Coefficient]) -> list[Coefficient]:

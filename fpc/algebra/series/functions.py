@@ -25,6 +25,18 @@ _PAIRS = {EXP: (EXP, 1), SIN: (COS, -1), COS: (SIN, -1), SINH: (COSH, 1), COSH: 
 _TANGENTS = {TAN: 1, TANH: -1}
 
 
+def _suits_recurrence(base: Coefficient, exponent: int) -> bool:
+    """It costs one product for any exponent, and its divisions are free if they are by a number."""
+    if -1 <= exponent <= 2 or isinstance(base, Normal) or base.low or not base.coefficients:
+        return False
+    plain = [c for c in base.coefficients if isinstance(c, Normal)]
+    return (
+        len(plain) == len(base.coefficients)
+        and not plain[0].used()
+        and any(map(Normal.used, plain))
+    )
+
+
 class Functions:
     def __init__(self, ring: Arithmetic, evaluate: Evaluator) -> None:
         self._ring = ring
@@ -51,7 +63,7 @@ class Functions:
 
     def power(self, base: Coefficient, exponent: Coefficient) -> Coefficient:
         if isinstance(exponent, Normal) and (value := exponent.number()) is not None:
-            if (whole := value.integer()) is not None:
+            if (whole := value.integer()) is not None and not _suits_recurrence(base, whole):
                 return self._ring.power(base, whole)
         if isinstance(base, Normal) and isinstance(exponent, Normal):
             return settled(elementary.raised(base, exponent))
@@ -84,18 +96,20 @@ class Functions:
     def _constant_power(self, base: Series, exponent: Normal) -> list[Coefficient]:
         """From base*y' = exponent*base'*y."""
         ring, terms = self._ring, in_one_ring(base.coefficients)
-        result = [self.power(terms[0], exponent)]
+        result = in_one_ring([self.power(terms[0], exponent), terms[0]])[:1]
         power = exponent.top.leading_coefficient()
         if numbers := rational.rationals(terms):
             unit = [number / numbers[0] for number in numbers]
             tail = rational.computed(lambda s: (s.log() * power).exp(), unit)
             return [ring.multiply(result[0], term) for term in tail]
         present = [(j, term) for j, term in enumerate(terms) if term and j]
+        is_monic = terms[0] == UNITY
         for k in range(1, len(terms)):
             pairs = (
                 (scaled(c, (power + 1) * j / k - 1), result[k - j]) for j, c in present if j <= k
             )
-            result.append(ring.divide(ring.dot(pairs), terms[0]))
+            term = ring.dot(pairs)
+            result.append(term if is_monic else ring.divide(term, terms[0]))
         return result
 
     def _by_recurrence(self, function: Function, argument: Series) -> list[Coefficient]:

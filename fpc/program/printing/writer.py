@@ -25,7 +25,6 @@ from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
 from fpc.program.printing.ordinary import Ordinary
 from fpc.program.printing.plain import polynomial_text
 
-STYLES = ("ascii", "1968", "latex")
 _BIG_O = Function("O")
 
 
