@@ -151,6 +151,18 @@ def test_multiples_share_their_work():
     assert operations(regroup([polynomial(terms), polynomial(multiple)], 2)) == 3 + 2
 
 
+@pytest.mark.parametrize("weights", [(20, 300, 7), (fmpq(1, 2), fmpq(10, 3), fmpq(27, 100))])
+def test_large_and_fractional_coefficients_do_not_hide_multiples(weights):
+    def cost(a, b, c):
+        w, x, y, _, _ = RING.gens()
+        power = (1 + a * w + b * x + c * y) ** 10
+        (result,) = regroup([polynomial({m[:4]: c for m, c in power.terms()})], 2)
+        assert exactly(result) == power
+        return operations([result])
+
+    assert cost(*weights) < 1.25 * cost(1, 1, 1)
+
+
 def test_long_sums_share_what_they_have_in_common():
     names = [Variable(f"v{k}") for k in range(90)]
 
@@ -173,6 +185,22 @@ def test_high_degrees():
 
 def in_floats(formula, **values):
     return evaluate(formula, values, lambda c: complex(c).real)
+
+
+@quick
+@given(st.dictionaries(st.tuples(*[st.integers(0, 2)] * 4), st.integers(1, 10**11), min_size=1))
+def test_integers_stay_exact_beside_fractions(terms):
+    whole = polynomial(terms)
+    results = regroup([whole, polynomial({m: fmpq(c, 21) for m, c in terms.items()})], 2)
+    point = {"w": 1, "x": -2, "y": 3, "z": -1}
+    assert in_floats(results[0], **point) == evaluate(whole, point, Gaussian.integer)
+
+
+@pytest.mark.parametrize("degree", [20, 50])
+def test_a_common_denominator_causes_no_overflow(degree):
+    series = polynomial({(k,): fmpq(1, math.factorial(k)) for k in range(degree + 1)}, [X])
+    x = 10.0 ** (305 / degree) * math.factorial(degree) ** (1 / degree)
+    assert in_floats(regroup([series], 2)[0], x=x) == pytest.approx(1e305, rel=1e-3)
 
 
 def test_factorials_are_not_cleared():

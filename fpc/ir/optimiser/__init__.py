@@ -1,7 +1,7 @@
 """Turn the polynomials of normal forms into few operations.
 
 The stages: `terms` reads the polynomials, `orders` picks an order of the variables, `horner`
-nests by it, and `pairs` and `walk` shrink the resulting `circuit`.
+nests by it, `scales` places the numbers, and `pairs` and `walk` shrink the resulting `circuit`.
 
 Terms are only ever grouped: none is added in order to cancel later. So the rounding error keeps
 the bound of the expanded form, a multiple of the sum of the terms' absolute values.

@@ -1,10 +1,10 @@
-"""A kernel's polynomials over one list of atoms, with small integer coefficients."""
+"""A kernel's polynomials over one list of atoms, with integer coefficients."""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
@@ -12,7 +12,11 @@ from fpc.algebra.formula import Polynomial
 from fpc.algebra.numbers import Gaussian
 
 # Integers up to this are exact in floating point, and too small to make a value overflow.
-SMALL = 2**32
+SMALL_BITS = 32
+SMALL = 2**SMALL_BITS
+
+# Unrelated denominators have a common one as long as all of them together.
+LARGEST_DENOMINATOR = 2**256
 
 # A coefficient beyond these is a power of one of them times the rest. That power is factored out
 # like a variable's, so no partial sum has to hold a constant that floating point cannot.
@@ -26,8 +30,8 @@ Monomial = tuple[tuple[int, int], ...]
 class System:
     """Polynomials whose atoms are their bases, and the awkward parts of their coefficients.
 
-    A denominator, a complex direction or a huge number counts as an atom. So it is factored out
-    where it is common, and is never cleared at the price of inflating the other terms.
+    Each has a common denominator. A complex direction, a huge scale, or a denominator for which
+    there is no common one counts as an atom, and so is factored out where terms share it.
     """
 
     def __init__(self, polynomials: Sequence[Polynomial]) -> None:
@@ -35,6 +39,7 @@ class System:
         # Atoms are numbered: first the bases, then the numbers.
         self.bases = {base: atom for atom, base in enumerate(bases)}
         self.numbers: dict[Gaussian, int] = {}
+        self.denominators: dict[Polynomial, int] = {}
         self.polynomials = {polynomial: self._terms(polynomial) for polynomial in polynomials}
         self.occurrences = Counter(
             atom for terms in self.polynomials.values() for term in terms for atom, _ in term[1]
@@ -53,27 +58,44 @@ class System:
             monomial = tuple(sorted(exponents.items()))
             earlier = coefficients.get(monomial)
             coefficients[monomial] = earlier + coefficient if earlier else coefficient
-        return [self._term(number, monomial) for monomial, number in coefficients.items() if number]
+        terms = [self._in_range(c, monomial) for monomial, c in coefficients.items() if c]
+        denominator = self.denominators[polynomial] = _common_denominator(c for c, _ in terms)
+        return [self._whole(*term, denominator) for term in terms]
 
-    def _term(self, coefficient: Gaussian, monomial: Monomial) -> tuple[int, Monomial]:
+    def _in_range(self, coefficient: Gaussian, monomial: Monomial) -> tuple[Gaussian, Monomial]:
         bits = magnitude(coefficient)
         if steps := abs(bits) // SCALE_BITS:
             scale = HUGE if bits > 0 else TINY
             coefficient /= Gaussian(scale.real**steps)
             monomial = (*monomial, (self._atom(scale), steps))
-        real, imag = coefficient.real, coefficient.imag
-        integer = math.gcd(int(real.p), int(imag.p))
-        if integer > SMALL:
-            integer = 1
-        if (real or imag) < 0:
-            integer = -integer
+        return coefficient, monomial
+
+    def _whole(
+        self, number: Gaussian, monomial: Monomial, denominator: int
+    ) -> tuple[int, Monomial]:
+        real, imag = number.real * denominator, number.imag * denominator
+        sign = -1 if (real or imag) < 0 else 1
+        integer = sign * math.gcd(int(real.p), int(imag.p))
         if not imag and real == integer:
             return integer, monomial
         rest = Gaussian(real / integer, imag / integer)
+        if abs(magnitude(rest)) > SMALL_BITS:
+            # Apart, the two factors might not be in range.
+            integer, rest = sign * denominator, Gaussian(sign) * number
         return integer, (*monomial, (self._atom(rest), 1))
 
     def _atom(self, number: Gaussian) -> int:
         return self.numbers.setdefault(number, len(self.bases) + len(self.numbers))
+
+
+def _common_denominator(numbers: Iterable[Gaussian]) -> int:
+    """The least one, or 1 if that is too large."""
+    common = 1
+    for number in numbers:
+        common = math.lcm(common, int(number.real.q), int(number.imag.q))
+        if common > LARGEST_DENOMINATOR:
+            return 1
+    return common
 
 
 def magnitude(number: Gaussian) -> int:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from operator import add, mul
+
+from flint import fmpq
 
 from fpc.algebra import build
 from fpc.algebra.formula import Formula, Number, Polynomial
 from fpc.algebra.numbers import Gaussian
 from fpc.ir.optimiser.circuit import Circuit, Operator
 from fpc.ir.optimiser.horner import Part, Scheme
+from fpc.ir.optimiser.scales import Scale, scales_of
 from fpc.ir.optimiser.terms import HUGE, TINY, System
 
 
@@ -17,17 +21,20 @@ class SystemCircuit(Circuit):
     """A circuit that computes a system's polynomials."""
 
     def __init__(self, system: System, scheme: Scheme) -> None:
-        super().__init__(repr((*system.numbers, *system.polynomials.values())))
+        denominators = system.denominators.values()
+        super().__init__(repr((*system.numbers, *denominators, *system.polynomials.values())))
         # For each node written so far: a formula, and the sign that makes it the node's value.
         self._written: dict[int, tuple[Formula, int]] = {}
         self._bases = {self.variable(): base for base in system.bases}
         self._atoms = [*self._bases, *map(self._constant, system.numbers)]
         self._monomials = scheme.monomials
         self._sums = [1]
-        for left, right in scheme.sums:
-            self._sums.append(self.make(add, self._product(left), self._product(right)))
+        self._scales = scales_of(scheme, denominators)
+        for pair, number in scheme.sums.items():
+            left, right = (self._product(part, self._scales[number]) for part in pair)
+            self._sums.append(self.make(add, left, right))
         self._roots = {
-            polynomial: self._product(root)
+            polynomial: self._product(root, Fraction(1, system.denominators[polynomial]))
             for polynomial, root in zip(system.polynomials, scheme.roots, strict=True)
             if root
         }
@@ -42,9 +49,10 @@ class SystemCircuit(Circuit):
         self._write(node, Number(number), 1)
         return node
 
-    def _product(self, part: Part) -> int:
+    def _product(self, part: Part, scale: Scale) -> int:
         integer, monomial, inner = part
-        coefficient, powers = self.number(Gaussian(integer)), 1
+        multiple = fmpq(*scale.as_integer_ratio()) / fmpq(*self._scales[inner].as_integer_ratio())
+        coefficient, powers = self.number(Gaussian(integer * multiple)), 1
         for atom, exponent in self._monomials[monomial]:
             factor = self._power(self._atoms[atom], exponent)
             if factor in self.numbers:
