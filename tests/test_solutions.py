@@ -141,6 +141,13 @@ def test_picture_of_a_series_stays_where_it_converges(drawn):
     np.testing.assert_allclose(values, 1 / (4 - times), rtol=0.02)
 
 
+def test_picture_of_a_long_series_stops_before_rounding_swamps_it(drawn):
+    (axes,) = drawn(f"taylor {SPRING} --order 200")
+    times, values = axes.lines[0].get_data()
+    assert times[-1] > 20
+    np.testing.assert_allclose(values, np.sin(times), atol=0.02)
+
+
 def test_picture_of_a_pde(drawn):
     (axes,) = drawn("taylor --problem heat --order 12 u=sin(x) x=1")
     places, values = axes.lines[-1].get_data()

@@ -86,6 +86,7 @@ def draw_trajectory(path: str, title: Title, columns: Mapping[str, Array]) -> No
             axes, dashes = stack[number % panels], ("-", "--")[number // 10 % 2]
             axes.plot(times, values, dashes, color=f"C{number % 10}", linewidth=1.1, label=name)
             axes.set_ylabel(name if panels == len(curves) else "")
+            axes.locator_params(axis="y", min_n_ticks=3)
         stack[-1].set_xlabel(time)
         figure.align_ylabels(stack)
         if panels < len(curves):

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-# The last terms must stay below this share of the variation of the values.
+# The last terms and the rounding error must stay below this share of the values' variation.
 _SMALL = 0.01
+_ROUNDING = 1e-15
 _SAMPLES = np.linspace(-1, 1, 11)
 _WIDTHS: list[float] = np.geomspace(1e-9, 1e9, 361).tolist()
 
@@ -49,9 +50,10 @@ class Polynomials:
     def _converge(self, duration: float, width: float) -> bool:
         times, places = duration * _SAMPLES, width * _SAMPLES
         last = np.max(np.abs(polygrid2d(times, places, self._last)))
+        rounding = _ROUNDING * np.max(polygrid2d(duration, width, abs(self._whole)))
         variation = np.ptp(self.values(times, places), axis=(1, 2)).max()
         is_falling = np.sum(polygrid2d(duration, width, self._upper_less_lower)) <= 0
-        return bool(is_falling and last <= _SMALL * variation < np.inf)
+        return bool(is_falling and last + rounding <= _SMALL * variation < np.inf)
 
 
 def _reach(converges: Callable[[float], bool]) -> float | None:

@@ -1,4 +1,4 @@
-"""The ordinary form in LaTeX's math mode, in the part of it that MathJax and KaTeX share."""
+"""The ordinary form in LaTeX's math mode; of packages it needs only amsmath."""
 
 from __future__ import annotations
 
