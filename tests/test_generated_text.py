@@ -14,8 +14,9 @@ from kernel_tools import kernel, on_both_targets, program
 import fpc
 
 MIXED = program("x, y", "sqrt(x)*g(y)", "arctan(x)^2000", real="y", before="FUNCTION g;")
-LARGE = program("x, y", "SUM(k, 1, 400, sin(k*x)/(y + k))")
-WIDE = program(", ".join(f"x{k}" for k in range(400)), *(f"x{k}^2" for k in range(400)))
+LONG = "a_very_long_name" * 4
+LARGE = program(f"x, {LONG}", f"SUM(k, 1, 100, sin(k*x)/({LONG} + k/7))")
+WIDE = program(", ".join(f"x{k}" for k in range(200)), *(f"x{k}^2" for k in range(200)))
 
 
 @on_both_targets
@@ -48,6 +49,12 @@ def test_labels_become_fields(target):
 def test_names_that_would_coincide(target, source):
     with pytest.raises(fpc.FormulaError, match="would coincide"):
         fpc.compile(source, target)
+
+
+def test_the_second_of_two_labels_that_coincide_is_shown():
+    with pytest.raises(fpc.FormulaError, match="would coincide") as caught:
+        fpc.compile("OUTPUT R(a b := x);\nOUTPUT R(a-b := x);\nOUTPUT R(c := x);")
+    assert caught.value.line == 2
 
 
 @on_both_targets

@@ -5,6 +5,7 @@ import math
 import tracemalloc
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import scipy.special
@@ -46,6 +47,7 @@ def test_scalars_give_numpy_scalars(target, x):
     f = kernel(target, "x, y", "x*x - y")
     assert (type(f(x, 1)), f(y=1, x=x)) == (np.float64, 3)
     assert (type(f(x, 1j)), f(x, np.complex64(1j))) == (np.complex128, 4 - 1j)
+    assert f(x, mpmath.mpc(0, 1)) == 4 - 1j
 
 
 @pytest.mark.parametrize("shapes", [((7, 1), (5,)), ((3, 1, 9001), (2, 1)), ((1_300_003,), ())])
@@ -121,6 +123,7 @@ def test_numbers_outside_the_range_of_float64(target):
     values = kernel(target, "x", *formulas, "x + 10^400", "x + 10^-400")(1e-300)
     expected = [1e100, 1e-100, 1e-100, 400e-300 * math.log(10), math.e * 1e-300, np.inf, 1e-300]
     assert_allclose(values, expected, rtol=1e-15)
+    assert_allclose(kernel(target, "x", "(10^400)^x", "(10^-400)^x")(0.25), [1e100, 1e-100], 1e-15)
 
 
 def test_large_integer_powers(target):

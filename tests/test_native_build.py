@@ -88,6 +88,14 @@ def test_damaged_entries_are_built_again(machine):
         assert len(entry.read_bytes()) == len(good) and entry.read_bytes() != damaged
 
 
+def test_one_entry_cannot_pass_for_another(machine):
+    in_complex = "check(x + 1j)"
+    assert machine.complaint(in_complex) is None
+    first, second = machine.cache.iterdir()
+    shutil.copy(first, second)
+    assert machine.complaint(in_complex) is None
+
+
 def test_damage_does_not_reach_a_running_process(machine):
     assert machine.complaint() is None
     (entry,) = machine.cache.iterdir()

@@ -26,21 +26,22 @@ def interface_of(
 ) -> Interface:
     arguments = [argument.name for argument in routine.arguments]
     functions = [keyword_of(function) for function in routine.functions]
-    labels = list(routine.results)
+    labels = [(output.label, output.span) for output in spec.outputs]
     named: set[str] = set()
     for name in arguments + functions:
         if name in named:
             cause = f"the kernel '{spec.name}' would have two arguments named '{name}'"
-            raise FormulaError(cause, spec.span, hint="rename one of them")
+            hint = "rename one of them, or give each call of a function as many arguments"
+            raise FormulaError(cause, spec.span, hint=hint)
         named.add(name)
-    spelt = distinct_names(arguments + functions + labels, spec.span, spell)
-    fields = distinct_names(labels, spec.span, lambda label: spell(field_name(label)))
+    spelt = distinct_names([(name, spec.span) for name in arguments + functions] + labels, spell)
+    fields = distinct_names(labels, lambda label: spell(field_name(label)))
     return Interface(
         name=spell(spec.name),
         arguments=[spelt[name] for name in arguments],
         real=[spelt[argument.name] for argument in routine.arguments if argument.real],
         functions=[spelt[name] for name in functions],
-        outputs=[fields[label] for label in labels],
+        outputs=[fields[label] for label in routine.results],
     )
 
 

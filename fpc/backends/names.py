@@ -38,11 +38,11 @@ def c_name(name: str) -> str:
 
 
 def distinct_names(
-    names: Iterable[str], span: Span, spell: Callable[[str], str] = python_name
+    names: Iterable[tuple[str, Span]], spell: Callable[[str], str] = python_name
 ) -> dict[str, str]:
-    """The identifier of each name. Two names with one identifier are an error."""
+    """The identifier of each name. Two names with one identifier are an error, at the second."""
     owners: dict[str, str] = {}
-    for name in names:
+    for name, span in names:
         identifier = spell(name)
         if owners.setdefault(identifier, name) != name:
             raise FormulaError(

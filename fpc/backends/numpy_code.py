@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from fpc.backends.interface import Interface
 from fpc.backends.names import fresh_name
+from fpc.backends.python_module import bracketed
 from fpc.ir.code import TypedRoutine
 from fpc.ir.schedule import Storage, lifetimes
 
@@ -95,9 +96,10 @@ class NumpyWriter:
             target = pool[storage.slots[position]]
             function, operands = self._call(position)
             if function.startswith("np."):
-                statements.append(f"{function}({operands}, out={target})")
+                opening, operands = f"{function}(", [*operands, f"out={target}"]
             else:
-                statements.append(f"{target}[:] = {function}({operands})")
+                opening = f"{target}[:] = {function}("
+            statements.append(bracketed(4, opening, operands, ")"))
             self._texts[position] = _Text(target)
         return self._body(statements, real_work, work)
 
@@ -125,9 +127,10 @@ class NumpyWriter:
                 )
             if operation == "square":
                 return _Text(f"{first.within(_ATOM)}**2", _POWER)
-        return _Text("{}({})".format(*self._call(position)))
+        function, arguments = self._call(position)
+        return _Text(f"{function}({', '.join(arguments)})")
 
-    def _call(self, position: int) -> tuple[str, str]:
+    def _call(self, position: int) -> tuple[str, list[str]]:
         """The function that computes a value, and its arguments."""
         instruction, is_complex = self._form.instructions[position], self._form.is_complex[position]
         operation = instruction.operation
@@ -142,7 +145,7 @@ class NumpyWriter:
             operands[0] = f"{_OFF_CUTS[operation]}({operands[0]})"
         elif is_complex and operation in ("sqrt", "ln", "power"):
             operands[0] = f"_from_above({operands[0]})"
-        return function, ", ".join(operands)
+        return function, operands
 
 
 def python_literal(value: float | complex) -> _Text:

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 from fpc.backends import templates
 from fpc.backends.c_code import c_routine, effort, unit_count
 from fpc.backends.interface import Interface
 from fpc.backends.names import fresh_name
 from fpc.backends.numpy_code import MOST_AS_EXPRESSIONS, NumpyWriter
-from fpc.backends.python_module import LINE_LENGTH, text_literal, tidy
+from fpc.backends.python_module import bracketed, text_literal, tidy
 from fpc.backends.sections import PythonSection
 from fpc.ir.code import Routine, TypedRoutine, typed_forms
 from fpc.ir.schedule import schedule
@@ -75,7 +73,7 @@ class KernelWriter:
                     arguments=len(self._interface.arguments),
                     bracketed=bracketed,
                 )
-                definitions.append(tidy(code) if small or _has_long_line(code) else code)
+                definitions.append(tidy(code) if small else code)
             work = [] if small else [f"real_work={len(body.real_work)}", f"work={len(body.work)}"]
             forms[_mode(form)], previous = [name, *work], body
         return definitions, forms
@@ -100,19 +98,6 @@ class KernelWriter:
                 fields.append(f"arities={arities}")
             forms[_mode(form)] = fields
         return ["\n\n".join(sources)], forms
-
-
-def bracketed(indent: int, opening: str, items: Iterable[str], closing: str) -> str:
-    """A list on one line if it fits, and otherwise an item a line, as black leaves it."""
-    items, margin = list(items), " " * indent
-    line = f"{opening}{', '.join(items)}{closing}"
-    if indent + len(line) <= LINE_LENGTH or not items:
-        return line
-    return "\n".join([opening, *(f"{margin}    {item}," for item in items), margin + closing])
-
-
-def _has_long_line(code: str) -> bool:
-    return any(len(line) > LINE_LENGTH for line in code.splitlines())
 
 
 def _mode(form: TypedRoutine) -> str:

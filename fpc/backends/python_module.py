@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import builtins
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fpc.backends import templates
 from fpc.backends.runtime import Import, import_lines, support_for
@@ -13,15 +13,25 @@ from fpc.backends.shadowing import make_room
 
 LINE_LENGTH = 88
 _LONGEST_FOR_BLACK = 12_000  # characters, which take it about half a second
+_LONG_LITERAL = re.compile(r'""".*?"""', re.DOTALL)
 
 
 def tidy(code: str, longest: int = _LONGEST_FOR_BLACK) -> str:
     """`code` as black formats it. Large code is left alone, so emit that tidy."""
-    if len(code) > longest:
+    if len(code) > longest and len(_LONG_LITERAL.sub("", code)) > longest:
         return code
     import black
 
     return black.format_str(code, mode=black.Mode())
+
+
+def bracketed(indent: int, opening: str, items: Iterable[str], closing: str) -> str:
+    """A list on one line if it fits, and otherwise an item a line, as black leaves it."""
+    items, margin = list(items), " " * indent
+    line = f"{opening}{', '.join(items)}{closing}"
+    if indent + len(line) <= LINE_LENGTH or not items:
+        return line
+    return "\n".join([opening, *(f"{margin}    {item}," for item in items), margin + closing])
 
 
 def text_literal(text: str) -> str:

@@ -55,11 +55,9 @@ def generate_c(spec: ModuleSpec, level: int) -> Generated:
 
 
 def _exported_names(spec: ModuleSpec, spell: Callable[[str], str]) -> set[str]:
-    owners: dict[str, str] = {}
     named = [(kernel.name, kernel.span) for kernel in spec.kernels]
-    for name, span in named + [(each.problem.name, each.span) for each in spec.problems]:
-        distinct_names([owners.setdefault(spell(name), name), name], span, spell)
-    return set(owners)
+    named += [(each.problem.name, each.span) for each in spec.problems]
+    return set(distinct_names(named, spell).values())
 
 
 def _c_kernel(routine: Routine, interface: Interface, number: int) -> CSection:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial, reduce
 
 from fpc.algebra.build import HALF
 from fpc.algebra.formula import (
@@ -120,7 +121,11 @@ class _Lowering:
                 return self.builder.integer_power(self.position(base), whole)
             if isinstance(exponent.number, Gaussian) and exponent.number == HALF.value:
                 return self.builder.apply("sqrt", self.position(base))
-        return self.builder.apply("power", self.position(base), self.position(exponent))
+        # The further factors of a constant are positive, so the principal value is the same.
+        factors = base.factors() if isinstance(base, Constant) else [base]
+        power = self.position(exponent)
+        powers = (self.builder.apply("power", self.position(each), power) for each in factors)
+        return reduce(partial(self.builder.apply, "multiply"), powers)
 
     def _scaled(self, operation: str, left: Value, right: Value) -> int:
         """A product or a quotient with one constant, which may lie outside float64's range."""

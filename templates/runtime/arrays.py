@@ -21,8 +21,11 @@ def _as_numbers(name: str, value: ArrayLike, real: bool = False) -> _Array:
     if array.dtype.kind in "biuf":
         return array
     if array.dtype == object and all(isinstance(x, numbers.Number) for x in array.flat):
-        # Long integers and fractions.
-        imaginary = any(np.iscomplexobj(x) for x in array.flat)
+        # Long integers, fractions, and the numbers of other libraries.
+        imaginary = any(
+            isinstance(x, numbers.Complex) and not isinstance(x, numbers.Real)
+            for x in array.flat
+        )
         array = array.astype(np.complex128 if imaginary else np.float64)
     if array.dtype.kind not in "biufc":
         raise TypeError(f"{name} must be a number or an array of numbers")

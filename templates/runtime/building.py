@@ -90,11 +90,16 @@ def _cache_folder() -> Path:
     return Path(os.path.expanduser(os.environ.get("FPC_CACHE") or f"{base}/fpc"))
 
 
+def _digest(entry: Path, binary: bytes) -> bytes:
+    """The name counts too, so that one entry cannot pass for another."""
+    return hashlib.sha256(entry.name.encode() + binary).digest()
+
+
 def _read_cache_entry(entry: Path) -> bytes:
     """An entry ends in its digest, because loading a damaged library can crash."""
     content = entry.read_bytes()
     binary, digest = content[:-32], content[-32:]
-    if hashlib.sha256(binary).digest() != digest:
+    if _digest(entry, binary) != digest:
         raise OSError(f"{entry} is damaged")
     return binary
 
@@ -105,7 +110,7 @@ def _write_cache_entry(entry: Path, binary: bytes) -> None:
         entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=entry.parent) as folder:
             draft = Path(folder, "entry")
-            draft.write_bytes(binary + hashlib.sha256(binary).digest())
+            draft.write_bytes(binary + _digest(entry, binary))
             draft.replace(entry)
 
 

@@ -51,8 +51,7 @@ class _FormulaKernel(Generic[_Form]):
                 raise TypeError(f"{name} must be a vectorised callable")
             functions.append(functools.partial(_call_declared, name, function, dtype))
         outputs: list[_Array] = [np.empty(shape, dtype) for _ in range(self.outputs)]
-        if outputs:
-            self.fill(form, outputs, arrays, functions)
+        self.fill(form, outputs, arrays, functions)
         return outputs if shape else [output[()] for output in outputs]
 
     def fill(

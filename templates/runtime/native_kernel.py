@@ -50,7 +50,7 @@ class _NativeKernel(_FormulaKernel[_NativeForm]):
             form = self.real_form
         elif all(map(_is_scalar, values, self.is_real)):
             form, dtype = self.complex_form, np.complex128
-        if form is None or self.functions or not self.outputs:
+        if form is None or self.functions:
             return super().evaluate(*values)
         table = np.array(values + (0.0,) * self.outputs, dtype)
         _fill_table(form, 1, table)

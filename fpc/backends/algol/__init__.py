@@ -25,7 +25,7 @@ def generate(spec: ModuleSpec, level: int) -> Generated:
         )
     library = "\n".join(read(f"algol/{part}.a60") for part in ("reals", "arithmetic", "functions"))
     names = [kernel.name for kernel in spec.kernels]
-    distinct_names(names, spec.kernels[-1].span)
+    distinct_names((kernel.name, kernel.span) for kernel in spec.kernels)
     procedures = []
     for kernel, name in zip(spec.kernels, Scope(library).declare(names), strict=True):
         routine = lower(kernel, level)
