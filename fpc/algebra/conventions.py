@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 
 from fpc.algebra.numbers import DIGITS_PER_BIT, Gaussian
+from fpc.algebra.shared import precision
 from fpc.errors import FormulaError
 from fpc.limits import check_limit
 
@@ -43,7 +44,7 @@ class Accuracy:
     def _evaluate(self, name: str, function: Callable[..., acb], *arguments: Gaussian) -> Gaussian:
         bits = max(self.relative.height_bits(), self.absolute.height_bits(), 53) + _GUARD_BITS
         needed = int(max(argument.digits() for argument in arguments) / DIGITS_PER_BIT)
-        with ctx.workprec(bits + 2 * needed):
+        with precision(bits + 2 * needed):
             value = function(*(acb(arb(z.real), arb(z.imag)) for z in arguments))
         if not value.is_finite():
             raise FormulaError(f"{name} has no finite value here")

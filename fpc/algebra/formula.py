@@ -5,13 +5,12 @@ Make nodes with the builders of `fpc.algebra.build`, which apply the language's 
 
 from __future__ import annotations
 
-import os
-import threading
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 from weakref import ref
 
 from fpc.algebra.numbers import Gaussian
+from fpc.algebra.shared import LOCK
 
 if TYPE_CHECKING:
     from fpc.algebra.normal import Normal
@@ -28,17 +27,10 @@ class _Entry(ref[Any]):
 
 # Keys hold the operands' ids: they stay valid while the node lives, and keep nothing alive.
 _interned: dict[Hashable, _Entry] = {}
-_interning = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_interning.acquire,
-        after_in_parent=_interning.release,
-        after_in_child=_interning.release,
-    )
 
 
 def _forget(entry: _Entry) -> None:
-    with _interning:
+    with LOCK:
         if _interned.get(entry.key) is entry:
             del _interned[entry.key]
 
@@ -79,7 +71,7 @@ class Formula:
     @classmethod
     def _node(cls, detail: Hashable, *operands: Formula) -> Self:
         key = (cls, detail, *map(id, operands))
-        with _interning:
+        with LOCK:
             entry = _interned.get(key)
             node: Self | None = None if entry is None else entry()
             if node is None:

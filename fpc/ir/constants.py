@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import operator
-import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
 from fpc.algebra.numbers import Gaussian
+from fpc.algebra.shared import precision
 
 _PRECISION = 4096
 _MOST_EXTRA_BITS = 1 << 17
 _NEGLIGIBLE = arb(2) ** -1200
 _SAFE_EXPONENT = 1000
 
-# FLINT's working precision is one setting for the whole process.
-_precision_lock = threading.RLock()
 
 _OPERATIONS: dict[str, Callable[..., acb]] = {
     "add": operator.add,
@@ -73,7 +71,7 @@ def evaluate(operation: str, operands: Sequence[Constant]) -> Constant | None:
     exact = [operand.number for operand in operands if isinstance(operand.number, Gaussian)]
     extra = min(int(4 * max((number.digits() for number in exact), default=0)), _MOST_EXTRA_BITS)
     function = _OPERATIONS.get(operation) or getattr(acb, operation)
-    with _precision_lock, ctx.workprec(_PRECISION + extra):
+    with precision(_PRECISION + extra):
         ball = function(*(_ball(operand.number) for operand in operands))
         real, imag = _settled(ball.real), _settled(ball.imag)
     if real is None or imag is None:

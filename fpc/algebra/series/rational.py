@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from flint import ctx, fmpq, fmpq_poly, fmpq_series
+from flint import fmpq, fmpq_poly, fmpq_series
 
 from fpc.algebra.normal import Normal
 from fpc.algebra.polynomials import check_size
 from fpc.algebra.series.truncated import Coefficient
+from fpc.algebra.shared import series_length
 
 # With fewer terms than this, the recurrences take linear time.
 _FEWEST_TERMS = 6
-# FLINT cuts every series at one process-wide length.
-_length_in_use = threading.Lock()
 
 
 def rationals(coefficients: Sequence[Coefficient]) -> list[fmpq] | None:
@@ -34,11 +32,7 @@ def computed(operation: Callable[..., Any], *operands: list[fmpq]) -> list[Coeff
     """The result of `operation` on series of one length."""
     length = len(operands[0])
     check_size(length, 0, sum(max(c.height_bits() for c in operand) for operand in operands))
-    with _length_in_use:
-        usual, ctx.cap = ctx.cap, length
-        try:
-            result = operation(*(fmpq_series(fmpq_poly(o), prec=length) for o in operands))
-        finally:
-            ctx.cap = usual
+    with series_length(length):
+        result = operation(*(fmpq_series(fmpq_poly(o), prec=length) for o in operands))
     numbers = result.coeffs()
     return [Normal.of(numbers[k] if k < len(numbers) else 0) for k in range(length)]
