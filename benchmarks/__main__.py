@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import compileall
 import os
-import pkgutil
 import subprocess
 import sys
 import tempfile
+import textwrap
 from pathlib import Path
 
 import click
 
-from benchmarks import rows
+import fpc
+from benchmarks import machine
 from benchmarks.frame import HEADER
+from benchmarks.rows import NAMES
 
-NAMES = [module.name for module in pkgutil.iter_modules(rows.__path__)]
 ONE_THREAD = {
     "FPC_THREADS": "1",
     "OMP_NUM_THREADS": "1",
@@ -44,7 +46,9 @@ def run(name: str) -> bool:
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
 def main(names: tuple[str, ...]) -> None:
     """Measure fpc beside its peers: the named benchmarks, or all of them."""
-    print(HEADER, flush=True)
+    # An installed package has its bytecode, and a checkout may not.
+    compileall.compile_dir(Path(fpc.__file__).parent, quiet=1)
+    print(textwrap.fill(machine.description(), 100), HEADER, sep="\n\n", flush=True)
     if failed := [name for name in names or NAMES if not run(name)]:
         raise click.ClickException(f"failed: {', '.join(failed)}")
 

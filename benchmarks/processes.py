@@ -12,7 +12,7 @@ FORM_SETTINGS = """#: SmallSize 200M
 #: LargeSize 1G
 #: TermsInSmall 4M
 #: WorkSpace 200M
-#: MaxTermSize 2M
+#: MaxTermSize 200K
 Off statistics;
 """
 

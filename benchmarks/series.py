@@ -47,8 +47,8 @@ def compared(
 
 
 def polynomials(printed: str) -> dict[str, object]:
-    results = re.findall(r"([\w,\[\]]+):?=([^;]*);", re.sub(r"[\s\\]", "", printed))
-    return {re.sub(r"\W", "", k): symengine.expand(symengine.sympify(v)) for k, v in results}
+    results = re.findall(r"(\w+):?=([^;]*);", re.sub(r"[][,\s\\]", "", printed))
+    return {name: symengine.expand(symengine.sympify(text)) for name, text in results}
 
 
 def total(terms: list[Any]) -> Any:

@@ -1,1 +1,17 @@
 """One module per benchmark, each with a function `rows() -> Iterator[Row]`."""
+
+# In the order of the table.
+NAMES = (
+    "taylor",
+    "unrolled",
+    "integrate",
+    "operations",
+    "evaluation",
+    "functions",
+    "building",
+    "memory",
+    "overheads",
+    "expansion",
+    "reversion",
+    "de_bruijn",
+)

@@ -25,7 +25,8 @@ FAMILIES = {
     "resultant 7, 5": problems.resultant(7, 5),
     "6 by 6 determinant": problems.general_determinant(6),
     "de Bruijn's results": problems.de_bruijn(degree=5, terms=4),
-    "(1+w+x+y+z)^10": "OUTPUT R(r := SIMPL((1 + w + x + y + z)^10));",
+    "(1+w/2+x/3+y/5+z/7)^8": "OUTPUT R(r := SIMPL((1 + w/2 + x/3 + y/5 + z/7)^8));",
+    "(1+2w+3x+5y+7z)^12": "OUTPUT R(r := SIMPL((1 + 2*w + 3*x + 5*y + 7*z)^12));",
 }
 
 

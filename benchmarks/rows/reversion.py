@@ -18,12 +18,9 @@ COEFFICIENTS = 14
 ORDERS = range(2, COEFFICIENTS + 2)
 NAMES = [f"a{n}" for n in ORDERS]
 SOURCE = f"""
-inverse := 1/TPS(x, 1, {", ".join(NAMES)});
-power := inverse;
 FOR n := 2 TO {ORDERS[-1]} DO
-  power := power*inverse;
-  COEFF(power, c[0..n-1]);
-  OUTPUT R(b[n] := c[n-1]/n);
+  COEFF(TPS(x, 1, a[2..n])^-n, c[1..n]);
+  OUTPUT R(b[n] := c[n]/n);
 END FOR;
 """
 
