@@ -81,6 +81,8 @@ FPC_INLINE int vm_any(vmask mask) {
     typedef long long words __attribute__((vector_size(8 * FPC_LANES), unused));
 #if FPC_LANES == 8 && defined __AVX512F__ && !defined __clang__
     return __builtin_ia32_ptestmq512((words)mask, (words)mask, 255) != 0;
+#elif FPC_LANES == 2 && defined __SSE4_1__
+    return !__builtin_ia32_ptestz128((words)mask, (words)mask);
 #elif FPC_LANES == 4 && defined __AVX__
     return !__builtin_ia32_ptestz256((words)mask, (words)mask);
 #else
@@ -91,8 +93,15 @@ FPC_INLINE int vm_any(vmask mask) {
 }
 
 FPC_INLINE vmask vm_finite(vreal x) { return VM(vr_abs(x) < INFINITY); }
+
+/* Each gives b if either is nan. */
+#if defined FPC_VECTOR && defined __AVX__
+FPC_INLINE vreal vr_larger(vreal a, vreal b) { __asm__("vmaxpd %1, %0, %0" : "+x"(a) : "x"(b)); return a; }
+FPC_INLINE vreal vr_smaller(vreal a, vreal b) { __asm__("vminpd %1, %0, %0" : "+x"(a) : "x"(b)); return a; }
+#else
 FPC_INLINE vreal vr_larger(vreal a, vreal b) { return vr_select(VM(a > b), a, b); }
 FPC_INLINE vreal vr_smaller(vreal a, vreal b) { return vr_select(VM(a < b), a, b); }
+#endif
 
 /* Note the first of `count` lanes that has a fault, which is one more than a check's number. */
 FPC_OUTLINE int taylor_refuse(taylor_call *call, size_t first, size_t count, vmask faults) {

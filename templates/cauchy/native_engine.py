@@ -91,15 +91,16 @@ class _NativeEngine(NamedTuple):
     is_ordinary: bool
     arities: Sequence[int]  # of the declared functions
 
-    def library(self, job: _Job, **macros: int) -> ctypes.CDLL:
-        if self.is_ordinary and job.order <= _HIGHEST_FIXED_ORDER:
+    def library(self, job: _Job, specialised: bool, **macros: int) -> ctypes.CDLL:
+        """An ordinary equation's `specialised` code has a build for each order."""
+        if specialised and self.is_ordinary and job.order <= _HIGHEST_FIXED_ORDER:
             macros["FPC_ORDER"] = job.order
         return _problem_library(
             self.sources, CY_COMPLEX=int(job.out.dtype.kind == "c"), **macros
         )
 
     def taylor(self, job: _Job) -> None:
-        run = self.library(job).fpc_taylor
+        run = self.library(job, job.out.shape[1] >= 1 << 12).fpc_taylor
 
         def task(_: int, stretch: _Stretch) -> int:
             work = functools.partial(run, ctypes.byref(stretch.call))
@@ -115,7 +116,7 @@ class _NativeEngine(NamedTuple):
     def integrate(self, job: _Job, times: _Array, tolerance: float) -> None:
         # Wide vectors that are mostly idle would only slow a single trajectory down.
         narrow = {"FPC_LANES": 2} if job.out.shape[1] <= 2 else {}
-        library = self.library(job, FPC_INTEGRATE=1, **narrow)
+        library = self.library(job, True, FPC_INTEGRATE=1, **narrow)
         library.fpc_run_size.restype = ctypes.c_size_t
         steps = ctypes.c_size_t((1 << 25) // job.effort + 1)
         ended: list[int] = []  # the tasks that failed, or -1 when the caller has left

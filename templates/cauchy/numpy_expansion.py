@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Container, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from ..runtime.arrays import _Array
 from .job import _Job
 from .numpy_newton import _Factors, _solve_at_point
-from .numpy_products import _Space
-from .numpy_scheme import _Check, _Series, _Stage, _start_value, _System, _Term
+from .numpy_products import _Convolver, _Space
+from .numpy_scheme import _Check, _Series, _Stage, _Start, _start_value, _System, _Term
+from .numpy_sums import _run_steps, _Step, _Sum
 from .terms import _Needs
 
 
@@ -20,6 +23,8 @@ class _Scheme(NamedTuple):
     stages: Sequence[_Stage]
     checks: Sequence[_Check]
     constant: Sequence[int]  # the series that depend on no variable
+    remembered: Sequence[int]  # those whose earlier slices are read
+    transient: Sequence[int]  # those that only serve to solve a system
     needs: _Needs
 
 
@@ -36,166 +41,194 @@ class _Layout:
             for series, (in_time, *in_space) in enumerate(needs.degrees):
                 row[series] = min(row[series], sum(in_space)) if k <= in_time else -1
         self.space = _Space(variables, max(order * bool(variables), *self.depths[0]))
+        # The slices above 0 of a series that is not remembered take turns in one place.
+        most = dict.fromkeys(scheme.remembered, order + 1)
         self.shapes = [
             (
-                max(1, sum(depth >= 0 for depth in column)),
+                max(1, min(sum(depth >= 0 for depth in column), most.get(series, 2))),
                 self.space.starts[max(column[0], 0) + 1],
             )
-            for column in zip(*self.depths, strict=True)
+            for series, column in enumerate(zip(*self.depths, strict=True))
         ]
 
 
 class _Expansion:
-    def __init__(
-        self, scheme: _Scheme, layout: _Layout, job: _Job, points: range
-    ) -> None:
+    """Arrays of the shape (slices, terms in space, points), and steps to fill them."""
+
+    def __init__(self, scheme: _Scheme, layout: _Layout, job: _Job, width: int) -> None:
         self.scheme, self.job = scheme, job
         self.depths, self.space = layout.depths, layout.space
-        self.arrays = [
-            np.zeros((*shape, len(points)), job.out.dtype) for shape in layout.shapes
-        ]
+        dtype = job.out.dtype.type
+        self.arrays = [np.zeros((*shape, width), dtype) for shape in layout.shapes]
         self.values = [array[0, 0] for array in self.arrays]
-        self.unit: _Array | float = 1.0  # time is counted in this
+        self.convolver = _Convolver(self.space, job.order, width, dtype)
+        self.spare, self.known = np.empty((2, self.space.starts[-1], width), dtype)
+        # In row k - 1, the unit in which time is counted, over k.
+        self.shares = np.ones(width, dtype) / np.arange(1, job.order + 1)[:, None]
+        self.shaking = 0
         # By a system's first unknown: its factors, where regular, where converged.
         self.solved: dict[int, tuple[_Factors, _Array, _Array]] = {}
-        for series, array in zip(scheme.series, self.arrays, strict=True):
+
+    def read_inputs(self, points: slice) -> None:
+        for series, array in zip(self.scheme.series, self.arrays, strict=True):
             if series.kind == "one":
                 array[0, 0] = 1
             elif series.kind == "input":
-                array[0] = job.inputs[series.position].take(points.start, points.stop)[
-                    : array.shape[1]
-                ]
+                column = self.job.inputs[series.position]
+                array[0] = column.take(points.start, points.stop)[: array.shape[1]]
 
-    def run_slice(self, k: int, kept: Sequence[bool] = ()) -> None:
-        """Compute slice k of the series that are not `kept` as they are."""
+    def slice_of(self, series: int, k: int) -> _Array:
+        """It has no rows where the series has no such power of time."""
+        array = self.arrays[series]
+        found: _Array = array[min(k, len(array) - 1)]
+        return found if self.depths[k][series] >= 0 else found[:0]
+
+    def slice_steps(self, k: int, kept: Container[int] = ()) -> Iterator[_Step]:
+        """For slice k of the series that are not `kept` as they are."""
         depths = self.depths[k]
         for stage in self.scheme.stages:
-            members = [
-                s for s in stage.members if depths[s] >= 0 and not (kept and kept[s])
-            ]
+            members = [s for s in stage.members if depths[s] >= 0 and s not in kept]
             if stage.system and depths[stage.system.unknowns[0]] >= 0:
-                self.run_system(stage.system, members, k, bool(kept))
+                if not k:
+                    yield self.root_step(stage.system, members, bool(kept))
+                yield from self.system_steps(stage.system, members, k)
             elif k or (len(members) == 1 and not self.scheme.series[members[0]].start):
                 for series in members:
-                    self.compute(series, k, 0, depths[series])
+                    yield from self.series_steps(series, k, range(depths[series] + 1))
             else:
                 for degree in range(max((depths[s] for s in members), default=-1) + 1):
-                    self.run_degree(members, 0, degree)
+                    yield from self.degree_steps(members, 0, degree)
 
-    def run_degree(self, members: Sequence[int], k: int, degree: int) -> None:
+    def degree_steps(self, members: list[int], k: int, degree: int) -> Iterator[_Step]:
         for series in members:
             if degree <= self.depths[k][series]:
-                self.compute(series, k, degree, degree)
+                yield from self.series_steps(series, k, range(degree, degree + 1))
 
-    def run_system(
-        self, system: _System, members: list[int], k: int, predicted: bool
-    ) -> None:
-        """A residual's coefficient is linear in the unknowns', through the Jacobian."""
+    def root_step(self, system: _System, members: list[int], predicted: bool) -> _Step:
+        """Solves a system at the point, from the guesses unless it is `predicted`."""
         unknowns, values = system.unknowns, self.values
+        steps = list(self.degree_steps(members, 0, 0))
+        starts = [s if predicted else self.scheme.series[s].origin for s in unknowns]
 
         def evaluate(trial: _Array) -> tuple[_Array, _Factors]:
             for unknown, value in zip(unknowns, trial, strict=True):
                 values[unknown][:] = value
-            self.run_degree(members, 0, 0)
+            _run_steps(steps)
             matrix = np.array([values[entry] for entry in system.jacobian])
-            factors = _Factors(matrix.reshape(len(trial), *trial.shape))
-            return np.array(
-                [values[residual] for residual in system.residuals]
-            ), factors
+            residuals = np.array([values[residual] for residual in system.residuals])
+            return residuals, _Factors(matrix.reshape(len(trial), *trial.shape))
 
-        if not k:
-            starts = (
-                unknowns
-                if predicted
-                else [self.scheme.series[s].origin for s in unknowns]
-            )
+        def solve() -> None:
             start = np.array([values[series] for series in starts])
             self.solved[unknowns[0]] = _solve_at_point(evaluate, start, system.linear)
-        for degree in range(int(not k), self.depths[k][unknowns[0]] + 1):
-            rows = self.space.rows(degree, degree)
-            for unknown in unknowns:
-                self.arrays[unknown][k, rows] = 0
-            self.run_degree(members, k, degree)
-            residuals = np.zeros(
-                (len(unknowns), *self.arrays[unknowns[0]][k, rows].shape),
-                self.job.out.dtype,
-            )
-            for series, residual in zip(system.residuals, residuals, strict=True):
-                self.add_term(residual, _Term(1, series), k, rows)
-            corrections = self.solved[unknowns[0]][0].correction(residuals)
-            for unknown, correction in zip(unknowns, corrections, strict=True):
+
+        return solve
+
+    def system_steps(
+        self, system: _System, members: list[int], k: int
+    ) -> Iterator[_Step]:
+        """A residual's coefficient is linear in the unknowns', through the Jacobian."""
+        first, transient = system.unknowns[0], set(self.scheme.transient)
+        lasting = [series for series in members if series not in transient]
+
+        def correct(rows: slice) -> None:
+            residuals = np.array([self.slice_of(s, k)[rows] for s in system.residuals])
+            corrections = self.solved[first][0].correction(residuals)
+            for unknown, correction in zip(system.unknowns, corrections, strict=True):
                 self.arrays[unknown][k, rows] = correction
-            self.run_degree(members, k, degree)
 
-    def compute(self, index: int, k: int, low: int, high: int) -> None:
-        """The terms of a series in slice k whose degree in space is `low` to `high`."""
-        series, rows = self.scheme.series[index], self.space.rows(low, high)
-        out = self.arrays[index][k, rows]
-        if series.kind == "recurrence" and not (series.start and k == high == 0):
-            out[:] = 0
-            for term in series.terms:
-                self.add_term(out, term, k, rows)
-            if series.products or series.divisor is not None:
-                for degree in range(low, high + 1):
-                    self.add_products(index, k, degree)
-        elif series.start:
-            function, operands, real = series.start
-            arguments = [
-                self.values[s].real if real else self.values[s] for s in operands
-            ]
-            if isinstance(function, int):
-                out[:] = self.job.functions[function](*arguments)
-            else:
-                out[:] = _start_value(function, *arguments)
+        for degree in range(int(not k), self.depths[k][first] + 1):
+            rows = self.space.rows(degree, degree)
+            for unknown in system.unknowns:
+                yield partial(self.arrays[unknown][k, rows].fill, 0)
+            yield from self.degree_steps(members, k, degree)
+            yield partial(correct, rows)
+            yield from self.degree_steps(lasting, k, degree)
+
+    def series_steps(self, index: int, k: int, degrees: range) -> Iterator[_Step]:
+        """For the terms of a series in slice k that have these degrees in space."""
+        series = self.scheme.series[index]
+        rows = self.space.rows(degrees[0], degrees[-1])
+        out = self.slice_of(index, k)[rows]
+        if series.start and k == degrees[-1] == 0:
+            yield partial(self.start, out, series.start)
+        elif series.kind == "recurrence":
+            yield from self.recurrence_steps(index, k, degrees, out)
         elif series.kind == "integral":
-            out[:] = 0
-            self.add_term(
-                out, _Term(1, series.rate if k else series.origin), max(k - 1, 0), rows
-            )
-            if k:
-                out *= self.unit / k
+            source = self.slice_of(series.rate if k else series.origin, max(k - 1, 0))
+            part, share = source[rows], self.shares[k - 1] if k else 1
+            yield partial(np.multiply, part, share, out[: len(part)])
         elif series.kind == "coordinate":
-            out[0] = self.values[series.origin]
-            out[1:] = (
-                self.space.exponents[rows] @ self.scheme.needs.degrees[index][1:]
-            )[1:, None]
+            slopes = self.space.exponents[rows] @ self.scheme.needs.degrees[index][1:]
+            yield partial(np.copyto, out, slopes[:, None])
+            yield partial(np.copyto, out[0], self.values[series.origin])
+        if series.kind == "recurrence" and not k and not self.space.variables:
+            # Users' functions may be far less exact than the library's.
+            declared = series.start and isinstance(series.start.function, int)
+            yield partial(self.shake, index, 2.0**-30 if declared else 2.0**-46)
 
-    def add_term(self, out: _Array, term: _Term, k: int, rows: slice) -> None:
-        source = self.arrays[term.series]
-        if k >= len(source):
-            return
-        scale = self.scale(term.number, term.factor)
-        if term.axis is None:
-            part = source[k, rows]
+    def shake(self, series: int, share: float) -> None:
+        """Unless `shaking` is 0, change a value by about that share of itself."""
+        if self.shaking:
+            self.values[series] *= 1 + share * math.sin(self.shaking * (series + 0.5))
+
+    def start(self, out: _Array, start: _Start) -> None:
+        function, operands, real = start
+        arguments = [self.values[s].real if real else self.values[s] for s in operands]
+        if isinstance(function, int):
+            out[:] = self.job.functions[function](*arguments)
         else:
-            raised = self.space.raised[term.axis][rows]
-            part = source[k, raised[raised < source.shape[1]]]
-            scale = scale * (
-                self.space.exponents[rows][: len(part), term.axis, None] + 1
-            )
-        out[: len(part)] += scale * part
+            out[:] = _start_value(function, *arguments)
 
-    def add_products(self, index: int, k: int, degree: int) -> None:
-        series, arrays, space = self.scheme.series[index], self.arrays, self.space
-        out = arrays[index][k, space.rows(degree, degree)]
+    def recurrence_steps(
+        self, index: int, k: int, degrees: range, out: _Array
+    ) -> Iterator[_Step]:
+        series, arrays = self.scheme.series[index], self.arrays
+        rows = self.space.rows(degrees[0], degrees[-1])
+        total = _Sum(out if series.divisor is None else self.known[rows], self.spare)
+        for term in series.terms:
+            yield from self.term_steps(total, term, k, rows)
         for number, left, right, bias, factor in series.products:
-            product = space.convolve(arrays[left], arrays[right], bias, k, degree)
-            out += self.scale(number, factor) * product
-        if series.divisor is not None:
-            known, out[:] = (
-                out.copy(),
-                0,
-            )  # which leaves the sought terms out of the sum
+            room, sides = total.room(len(out)), (arrays[left], arrays[right])
+            yield from self.convolver.convolve(room, *sides, bias, k, degrees)
+            yield from total.add(room, number, self.factor(factor))
+        yield from total.finish()
+        if series.divisor is None:
+            return
+        yield partial(out.fill, 0)  # which leaves the sought terms out of their sums
+        sides, divisor = (
+            (arrays[index], arrays[series.divisor]),
+            self.values[series.divisor],
+        )
+        for degree in degrees:
+            rows, one = self.space.rows(degree, degree), range(degree, degree + 1)
+            known, past = self.known[rows], self.spare[rows]
             if k or degree:
-                known -= space.convolve(
-                    arrays[index], arrays[series.divisor], series.bias, k, degree
-                )
-            out[:] = known / (
-                (1 + (series.divisor == index)) * self.values[series.divisor]
-            )
+                yield from self.convolver.convolve(past, *sides, series.bias, k, one)
+                yield partial(np.subtract, known, past, known)
+            if series.divisor == index:
+                yield partial(np.multiply, known, 0.5, known)
+            yield partial(np.divide, known, divisor, self.slice_of(index, k)[rows])
 
-    def scale(self, number: complex, factor: int | None) -> _Array | complex:
-        return number if factor is None else number * self.values[factor]
+    def term_steps(
+        self, total: _Sum, term: _Term, k: int, rows: slice
+    ) -> Iterator[_Step]:
+        source, factor = self.slice_of(term.series, k), self.factor(term.factor)
+        if term.axis is None:
+            yield from total.add(source[rows], term.number, factor)
+            return
+        raised = self.space.raised[term.axis][rows]
+        raised = raised[raised < len(source)]
+        powers = self.space.exponents[raised, term.axis, None]
+        if self.space.variables == 1:
+            part = source[rows.start + 1 : rows.stop + 1]
+        else:
+            part = total.room(len(raised))
+            yield partial(source.take, raised, 0, part, "clip")
+        yield from total.add(part, term.number * powers, factor)
+
+    def factor(self, series: int | None) -> _Array | None:
+        return None if series is None else self.values[series]
 
     def faults(self) -> _Array:
         """At each point, the number of the first check that fails, or else -1."""

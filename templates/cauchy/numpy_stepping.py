@@ -9,166 +9,190 @@ import numpy as np
 from ..runtime.arrays import _Array
 from .numpy_expansion import _Expansion
 from .numpy_newton import _EPSILON
+from .numpy_sums import _run_steps
 
 
 class _Stepper:
-    """Lengths are positive in both directions. `faults` is -1 where all goes well."""
+    """Times here are multiplied by the direction, so that they rise.
+
+    `faults` is -1 where all goes well, and `unit` is a power of 2 near the last step's
+    length. `strikes` counts the steps that had to be cut hard, `since` that time.
+    """
 
     def __init__(self, expansion: _Expansion, times: _Array, tolerance: float) -> None:
-        self.expansion, self.times = expansion, times
-        self.tolerance = max(tolerance, _EPSILON)
+        self.expansion, self.tolerance = expansion, max(tolerance, _EPSILON)
         self.direction = -1 if times[-1] < times[0] else 1
-        self.span = abs(times[-1] - times[0])
+        self.times, self.span = times * self.direction, abs(times[-1] - times[0])
         series, needs = expansion.scheme.series, expansion.scheme.needs
         self.fields = needs.fields
         self.rates = [series[field].rate for field in needs.fields[: needs.data]]
-        self.kept = [
-            one.kind == "integral" or index in expansion.scheme.constant
-            for index, one in enumerate(series)
+        integrals = {i for i, one in enumerate(series) if one.kind == "integral"}
+        self.clocks = integrals - set(self.fields)
+        self.orders = np.arange(1, expansion.job.order + 1)
+        self.point_steps = list(
+            expansion.slice_steps(0, {*integrals, *expansion.scheme.constant})
+        )
+        self.higher_steps = [
+            step for k in self.orders.tolist() for step in expansion.slice_steps(k)
         ]
-        self.clocks = [
-            index
-            for index, one in enumerate(series)
-            if one.kind == "integral" and index not in self.fields
-        ]
-        expansion.run_slice(0)
+        _run_steps(expansion.slice_steps(0))
         self.faults = expansion.faults()
-        self.live = np.ones(len(self.faults), bool)
-        self.time = np.full(len(self.live), times[0])
-        self.unit = np.full(len(self.live), self.span or 1.0)  # the last step's length
-        self.strikes = np.zeros(len(self.live))  # a fading count of steps that were cut
-        self.moment = np.zeros(len(self.live), int)
+        count = len(self.faults)
+        self.live, self.moment = np.ones(count, bool), np.zeros(count, int)
+        self.time = self.since = np.full(count, self.times[0])
+        self.unit = _unit_for(np.full(count, max(self.span, 1e-300)))
+        self.strikes = np.zeros(count, int)
+        self.polynomials = np.zeros(
+            (len(self.orders) + 1, len(self.fields), count), expansion.job.out.dtype
+        )
         self.drop(self.faults >= 0)
 
     def drop(self, failed: _Array) -> None:
         """Only the first point that fails is reported, so later ones need not go on."""
         if failed.any():
-            self.faults[failed & (self.faults < 0)] = (
-                len(self.expansion.scheme.checks) + 1
-            )
+            blow_up = len(self.expansion.scheme.checks) + 1
+            self.faults[failed & (self.faults < 0)] = blow_up
             self.live[failed.argmax() :] = False
 
     def step(self, out: _Array) -> None:
         """`out` has the shape (fields, times, points)."""
-        polynomials = self.expand()
+        norms = self.expand()
         shortest = np.maximum(4 * _EPSILON * np.abs(self.time), 1e-300)
-        overflowed = self.live & ~np.isfinite(polynomials[-2:]).all(axis=(0, 1))
+        overflowed = self.live & ~np.isfinite(norms[-2] + norms[-1])
         if overflowed.any():  # in a shorter unit of time the coefficients are smaller
             self.drop(overflowed & (self.unit <= shortest))
             self.unit[overflowed] *= 2.0**-20
             return
-        size = np.maximum(np.abs(polynomials[0]).max(axis=0), self.tolerance**2)
-        left = np.abs(self.times[-1] - self.time)
-        length = self.propose(polynomials, size, left)
-        miss_before, troubled = np.inf * size, np.zeros_like(self.live)
+        # Errors are measured against this. A state of 0 has no scale of its own.
+        size = np.maximum(norms[0], _EPSILON * norms[1])
+        size = np.where(size > 0, np.maximum(size, 1e-250), 1e-30)
+        end, length = self.settle(self.propose(norms, size, shortest), size, shortest)
+        self.report(end, out)
+        self.time, self.unit = end, np.where(self.live, _unit_for(length), self.unit)
+
+    def expand(self) -> _Array:
+        """Find the polynomials. Gives the largest coefficient of each power."""
+        expansion = self.expansion
+        expansion.shares[:] = self.unit * self.direction / self.orders[:, None]
+        _run_steps(self.higher_steps)
+        for place, field in enumerate(self.fields):
+            found = expansion.arrays[field][:, 0]
+            self.polynomials[: len(found), place] = found
+        return np.asarray(np.abs(self.polynomials).max(axis=1))
+
+    def propose(self, norms: _Array, size: _Array, shortest: _Array) -> _Array:
+        """Jorba and Zou's step, from the last two coefficients.
+
+        Small last terms prove nothing while the terms still grow, as they do on the way
+        to a pulse, so the step also stays where they are below the middle one.
+        """
+        order = len(norms) - 1
+        radii = [size ** (1 / n) / norms[n] ** (1 / n) for n in (order - 1, order)]
+        ratio = np.minimum(*radii) * math.exp(-2 - 0.7 / (order - 1))
+        middle = np.where(norms[order // 2] > 0, norms[order // 2], np.inf)
+        falling = (middle / norms[order]) ** (1 / (order - order // 2))
+        length: _Array = self.unit * np.minimum(ratio, falling)
+        # Coefficients that promise far more than the span are probed at a few odd
+        # places, and coefficients that vanish, at many.
+        if (probed := length > 4 * self.span).any():
+            covered = np.where(length == np.inf, 0, self.time - self.times[0])
+            probe = np.maximum(0.0381966 * self.span + covered, 4 * shortest)
+            return np.where(probed, probe, length)
+        return length
+
+    def settle(
+        self, length: _Array, size: _Array, shortest: _Array
+    ) -> tuple[_Array, _Array]:
+        """Halve the steps that miss until they stand. Gives their ends and lengths."""
+        halvings = np.zeros(len(size), int)
         while True:
-            end = np.where(
-                length < left, self.time + length * self.direction, self.times[-1]
-            )
+            end = np.minimum(self.time + length, self.times[-1])
             end = np.where(self.live, end, self.time)
-            taken = np.abs(end - self.time)
-            miss, reached = self.attempt(polynomials, end, taken / self.unit)
-            cut = self.live & ~self.stands(
-                taken, np.maximum(size, reached), miss, miss_before
-            )
-            crawling = (length <= shortest) | (
-                (self.strikes > 50) & (length < 1e-10 * left)
-            )
-            stuck = self.live & crawling & (cut | (length < left))
+            cut = self.misses(end, size, int(halvings.sum()) + 1)
+            stuck = self.live & (length <= shortest) & (cut | (end < self.times[-1]))
             if not (cut | stuck).any():
                 break
             self.drop(stuck)
-            troubled |= cut
-            miss_before = np.where(cut, miss, miss_before)
-            length = np.where(cut, taken / 2, length)
-        self.report(polynomials, end, out)
-        self.strikes = 0.999 * self.strikes + troubled
-        self.time, self.unit = end, np.where(self.live, length, self.unit)
+            halvings += cut
+            length = np.where(cut, (end - self.time) / 2, length)
+        if halvings.any():
+            self.drop(self.crawling(halvings > 4))
+        return end, length
 
-    def expand(self) -> _Array:
-        """The fields' coefficients, of the shape (order + 1, fields, points)."""
-        expansion = self.expansion
-        expansion.unit = self.unit * self.direction
-        order, dtype = expansion.job.order, expansion.job.out.dtype
-        for k in range(1, order + 1):
-            expansion.run_slice(k)
-        polynomials = np.zeros((order + 1, len(self.fields), len(self.live)), dtype)
-        for place, field in enumerate(self.fields):
-            polynomials[: len(expansion.arrays[field]), place] = expansion.arrays[
-                field
-            ][:, 0]
-        return polynomials
+    def misses(self, end: _Array, size: _Array, shaking: int) -> _Array:
+        """The points whose step does not stand.
 
-    def propose(self, polynomials: _Array, size: _Array, left: _Array) -> _Array:
-        """Jorba and Zou's step, from the last two coefficients."""
-        order = len(polynomials) - 1
-        radii = [
-            (size / np.abs(polynomials[n]).max(axis=0)) ** (1 / n)
-            for n in (order - 1, order)
-        ]
-        length = self.unit * np.minimum(*radii) * math.exp(-2 - 0.7 / (order - 1))
-        # Coefficients that promise far more than the span are probed at odd places.
-        return np.where(length > 4 * self.span, 1.0381966 * self.span - left, length)
+        A miss is the equation's own rounding, which no shorter step would cure, if it
+        changes much when all values at the point are shaken by a few dozen roundings.
+        """
+        miss, reached = self.attempt(end)
+        bound = 64 * self.tolerance * np.maximum(size, reached)
+        missed: _Array = self.live & ~(miss <= bound)
+        if missed.any():
+            shaken, _ = self.attempt(end, shaking)
+            missed &= ~(np.isfinite(shaken) & (4 * np.abs(shaken - miss) > miss))
+            self.attempt(end)
+        return missed
 
-    def attempt(
-        self, polynomials: _Array, end: _Array, x: _Array
-    ) -> tuple[_Array, _Array]:
-        """Move to `end`, x units on. Gives the miss there, and the state's size.
+    def crawling(self, struck: _Array) -> _Array:
+        """The points whose steps are cut hard again and again, and get nowhere."""
+        self.since = np.where(self.strikes == 0, self.time, self.since)
+        self.strikes += struck
+        counted = self.strikes >= 200
+        self.strikes[counted] = 0
+        return np.asarray(counted & (self.time - self.since < 1e-4 * self.span))
+
+    def attempt(self, end: _Array, shaking: int = 0) -> tuple[_Array, _Array]:
+        """Move to `end`. Gives the miss there, and the state's size.
 
         The miss, how far the equation is from the polynomials, exposes a step that
         vanishing coefficients made too long.
         """
         expansion, values = self.expansion, self.expansion.values
-        state, slopes = _horner(polynomials, x)
+        expansion.shaking, x = shaking, (end - self.time) / self.unit
+        state, unit = _horner(self.polynomials, x), self.unit * self.direction
+        slopes = _horner(self.polynomials[1:] * self.orders[:, None, None], x)
         for field, value in zip(self.fields, state, strict=True):
             values[field][:] = value
         for rate, slope in zip(self.rates, slopes, strict=False):
             # Starting from the polynomial keeps Newton's method on its branch.
             if expansion.scheme.series[rate].kind == "solved":
-                values[rate][:] = slope / expansion.unit
+                values[rate][:] = slope / unit
         for clock in self.clocks:
-            values[clock][:] = end
-        expansion.run_slice(0, self.kept)
+            values[clock][:] = end * self.direction
+        _run_steps(self.point_steps)
         misses = np.abs(np.array([values[field] for field in self.fields]) - state)
-        for place, rate in enumerate(self.rates):
-            misses[place] = x * np.abs(slopes[place] - expansion.unit * values[rate])
-        miss = misses.mean(axis=0)
+        rates = np.array([values[rate] for rate in self.rates])
+        misses[: len(rates)] += x * np.abs(slopes[: len(rates)] - unit * rates)
+        miss = misses.sum(axis=0) / len(misses)
         for _, regular, converged in expansion.solved.values():
             miss[~(regular & converged)] = np.nan
         return miss, np.abs(state).max(axis=0)
 
-    def stands(
-        self, length: _Array, size: _Array, miss: _Array, before: _Array
-    ) -> _Array:
-        """A miss that halving did not shrink is rounding, and has a looser bound."""
-        rounding = (12 * miss > before) & (miss <= 1e-8 * size + 64 * _EPSILON * length)
-        return np.asarray(
-            np.isfinite(size) & ((miss <= 64 * self.tolerance * size) | rounding)
-        )
-
-    def report(self, polynomials: _Array, end: _Array, out: _Array) -> None:
+    def report(self, end: _Array, out: _Array) -> None:
         """Write the results at the times that a step has passed."""
-        passed = np.searchsorted(
-            self.times * self.direction, end * self.direction, "right"
-        )
+        passed = self.times.searchsorted(end, "right")
         counts = np.where(self.live, passed - self.moment, 0)
-        most = max(1, (1 << 20) // polynomials.size)
+        most = max(1, (1 << 20) // self.polynomials.size)
         while counts.any():
             now = np.minimum(counts, most)
             points = np.repeat(np.arange(len(now)), now)
-            moments = np.arange(len(points)) + np.repeat(
-                self.moment + now - now.cumsum(), now
-            )
-            x = np.abs(self.times[moments] - self.time[points]) / self.unit[points]
-            out[:, moments, points] = _horner(polynomials[:, :, points], x)[0]
+            first = self.moment + now - now.cumsum()
+            moments = np.arange(len(points)) + np.repeat(first, now)
+            x = (self.times[moments] - self.time[points]) / self.unit[points]
+            out[:, moments, points] = _horner(self.polynomials[:, :, points], x)
             self.moment, counts = self.moment + now, counts - now
         self.live &= self.moment < len(self.times)
 
 
-def _horner(polynomials: _Array, x: _Array) -> tuple[_Array, _Array]:
-    """Their values and slopes."""
-    value, slope = polynomials[-1], np.zeros_like(polynomials[0])
+def _unit_for(length: _Array) -> _Array:
+    return np.asarray(np.ldexp(0.5, np.frexp(length)[1]))
+
+
+def _horner(polynomials: _Array, x: _Array) -> _Array:
+    value: _Array = polynomials[-1].copy()
+    x = np.broadcast_to(x, value.shape).astype(value.dtype)
     for coefficient in polynomials[-2::-1]:
-        slope = slope * x + value
-        value = value * x + coefficient
-    return value, slope
+        value *= x
+        value += coefficient
+    return value

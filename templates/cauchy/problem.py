@@ -198,20 +198,20 @@ class _CauchyProblem:
 
     def _explain(self, given: _Values, point: int, number: int, time: float) -> str:
         index = tuple(map(int, np.unravel_index(point, given.shape)))
-        values = [
-            f"{name}={np.broadcast_to(array[0], given.shape)[index]:.12g}"
-            for name, array in given.arrays.items()
-        ]
+        at_point = {
+            name: np.broadcast_to(np.moveaxis(a, 0, -1), (*given.shape, len(a)))[index]
+            for name, a in given.arrays.items()
+        }
+        values = [f"{name}={rows[0]:.12g}" for name, rows in at_point.items()]
         listed = ", ".join(values if len(values) <= 10 else [*values[:9], "..."])
-        cause = self._signature.causes[number]
-        if number == len(self._signature.causes) - 1:
-            cause, place = (
-                f"{cause} at {self.variables[0]} = {time:.12g}",
-                "starting from",
-            )
-        else:
-            place = "at"
-        if "has no finite value" in cause and given.dtype is np.float64:
+        cause, place = self._signature.causes[number], "at"
+        unsound = [name for name in self.data if not np.isfinite(at_point[name]).all()]
+        if unsound:
+            cause = f"the data {unsound[0]} is not finite"
+        elif number == len(self._signature.causes) - 1:
+            cause += f" at {self.variables[0]} = {time:.12g}"
+            place = "starting from"
+        elif "has no finite value" in cause and given.dtype is np.float64:
             listed += "; complex values reach beyond a function's real domain"
         member = (
             f" {index[0] if len(index) == 1 else index} of the batch" if index else ""
@@ -227,6 +227,7 @@ class _OrdinaryProblem(_CauchyProblem):
     ) -> None:
         super().__init__(signature, needs, engine)
         self._trajectory = trajectory
+        trajectory.__name__ = "Trajectory"  # as results print; pickle uses __qualname__
 
     def integrate(self, /, times: ArrayLike, tol: float = 1e-15, **values: Any) -> Any:
         """The solution at `times`, which rise or fall, from the data at `times[0]`.

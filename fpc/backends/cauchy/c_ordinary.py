@@ -71,13 +71,19 @@ class OrdinaryWriter:
             return [f"s[{index}][0] = cy_all(1, 0);"]
         return value_statements(self.scheme, index) if series.kind == "recurrence" else []
 
+    def _shaken(self, index: int) -> list[str]:
+        lines, start = self._value(index), self.scheme.series[index].start
+        # Users' functions may be far less exact than the library's.
+        share = "0x1p-30" if start and not isinstance(start.function, str) else "0x1p-46"
+        return lines and [*lines, f"if (work->shaking) cy_shake(work, {index}, {share});"]
+
     def _if_fresh(self, index: int) -> str:
         origin = self.scheme.series[index].origin
         return f"s[{index}][0] = cy_select(work->fresh, s[{origin}][0], s[{index}][0]);"
 
     def _point(self) -> Iterator[list[str]]:
         for first, last, _, number in self.scheme.stages:
-            values = [self._value(i) for i in range(first, last) if i not in self.scheme.constant]
+            values = [self._shaken(i) for i in range(first, last) if i not in self.scheme.constant]
             if number is None:
                 yield from values
                 continue

@@ -61,11 +61,13 @@ def _ordinary(problem: Problem) -> Iterator[str]:
     yield f"enum {{ CY_FIELDS = {len(fields)}, CY_TIME = {next(clocks, -1)} }};"
     rates = [series[field].rate for field in fields[: problem.data_count]]
     rates += [None] * (len(fields) - len(rates))
+    kinds = [rate is not None and series[rate].kind for rate in rates]
     rows = [
-        (field, rate, rate is not None and series[rate].kind == "solved")
-        for field, rate in zip(fields, rates, strict=True)
+        (field, rate, kind == "solved", kind == "integral")
+        for field, rate, kind in zip(fields, rates, kinds, strict=True)
     ]
-    yield _table("struct { int series, rate, implicit; }", "cy_fields", rows)
+    # The rate of a chained field is an integral itself, so the two cannot disagree.
+    yield _table("struct { int series, rate, implicit, chained; }", "cy_fields", rows)
 
 
 def _partial(problem: Problem) -> Iterator[str]:

@@ -12,8 +12,7 @@ from fpc.backends.cauchy.c_source import problem_code, shared_files
 from fpc.backends.cauchy.problem import Problem
 from fpc.backends.names import fresh_name
 from fpc.backends.numpy_code import python_literal
-from fpc.backends.python_kernel import bracketed
-from fpc.backends.python_module import text_literal
+from fpc.backends.python_module import bracketed, text_literal
 from fpc.backends.sections import PythonSection
 from fpc.ir.taylor.scheme import UNBOUNDED, Series, Stage
 
@@ -130,6 +129,8 @@ def _scheme(problem: Problem, needs: str) -> _Code:
         stages=[_call("_Stage", *_stage(problem, stage)) for stage in scheme.stages],
         checks=[_call("_Check", c.reader, c.test.name.lower(), c.subject) for c in scheme.checks],
         constant=sorted(scheme.constant),
+        remembered=sorted(scheme.remembered),
+        transient=sorted(scheme.transient),
         needs=_Code(needs),
     )
 

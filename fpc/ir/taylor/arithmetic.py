@@ -138,8 +138,11 @@ class Arithmetic:
         """By multiplication, which unlike the general recurrence allows a base of zero."""
         if not exponent:
             return plain(ONE)
-        if exponent > 64 and base:  # keeps the exact number in front short
-            base = plain(self.stored(base))
+        if exponent > 2 and base:
+            # The power of a scale could be out of range where that of the whole is not.
+            term = self._one_term(base)
+            if term.factor is not None or term.number not in (UNIT, -UNIT):
+                base = plain(self.stored(base))
         power = base
         for bit in f"{exponent:b}"[1:]:
             power = self.multiply(power, power)
