@@ -1,6 +1,7 @@
 """Names, form and operation counts of generated code."""
 
 import ast
+import builtins
 import inspect
 import re
 import subprocess
@@ -70,6 +71,7 @@ def test_kernels_may_have_any_name_that_the_module_uses(target):
     problem = "CAUCHY growth(t); UNKNOWN u; EQUATION DER(u, t) = u; END CAUCHY;"
     tree = ast.parse(fpc.compile(MIXED + problem, target))
     used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+    used &= {*vars(builtins), *vars(fpc.loads(MIXED + problem, target))}
     names = sorted((used | {"_kernel_of_len", "LenResult", "__name__"}) - {"growth", "i", "_"})
     body = "(q); OUTPUT R(y := sqrt(q)); OUTPUT R(w := q); END KERNEL;"
     module = fpc.loads("".join(f"KERNEL {name}{body}" for name in names) + problem, target)
@@ -101,6 +103,19 @@ def test_small_kernels_read_like_their_formulas():
 
 def test_long_sums_need_few_work_arrays():
     assert max(map(int, re.findall(r"\bwork=(\d+)", fpc.compile(LARGE)))) <= 3
+
+
+def test_the_same_program_gives_the_same_bytes():
+    normal = "SIMPL((a/3 + b*sin(c) - 2*i*d + 1)^4/(a + g(b)))"
+    source = program(
+        "a, b, c, d", normal, "SUM(k, 1, 50, sqrt(a + k)*h(b))", before="FUNCTION g, h;"
+    )
+    targets = ["numpy", "native", "c", "algol"]
+    script = f"import fpc; print(ascii([fpc.compile({source!r}, t) for t in {targets}]))"
+    done = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, check=True, text=True
+    )
+    assert ast.literal_eval(done.stdout) == [fpc.compile(source, target) for target in targets]
 
 
 COUNTS = {

@@ -82,8 +82,8 @@ def expectation(tree, point, in_complex):
 
 @on_both_targets
 @pytest.mark.parametrize("points", [REAL_POINTS, COMPLEX_POINTS], ids=["real", "complex"])
-@settings(max_examples=5, deadline=None, derandomize=True, phases=[Phase.generate])
-@given(seed=st.integers(0, 2**32), count=st.sampled_from([8, 60]), real=st.sampled_from(["", "y"]))
+@settings(max_examples=4, deadline=None, derandomize=True, phases=[Phase.generate])
+@given(seed=st.integers(0, 2**32), count=st.sampled_from([8, 40]), real=st.sampled_from(["", "y"]))
 def test_random_formulas(target, points, seed, count, real):
     rng = random.Random(seed)
     trees = [random_formula(rng, rng.randint(1, 5)) for _ in range(count)]

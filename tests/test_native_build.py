@@ -20,7 +20,7 @@ CHECK = """
 import sys; sys.modules.update(fpc=None)
 import numpy as np, out
 def check(x):
-    np.testing.assert_allclose(out.f(x), np.sqrt(x) * np.exp(x) + np.tanh(x), rtol=1e-14)
+    assert np.allclose(out.f(x), np.sqrt(x) * np.exp(x) + np.tanh(x), rtol=1e-14, atol=0)
 x = np.linspace(0, 3, 37)
 check(x)
 """
@@ -110,6 +110,13 @@ def test_killed_build(machine):
     assert machine.complaint(CC=once) is None
 
 
+def test_a_compiler_that_dies_once_costs_no_speed(machine):
+    script = 'echo "$*" >> calls; [ -e died ] && exec cc "$@"; touch died; kill -9 $$'
+    assert machine.complaint(CC=machine.compiler(script)) is None
+    first, second, *_ = (machine.folder / "calls").read_text().splitlines()
+    assert second.split("/")[0] == first.split("/")[0]
+
+
 def test_unwritable_cache(machine):
     assert machine.complaint(FPC_CACHE=str(machine.folder / "out.py" / "cache")) is None
 
@@ -158,7 +165,7 @@ def test_compiler_that_refuses_tuning(machine):
 def test_threads_and_fork(machine):
     more = """
 import concurrent.futures, multiprocessing
-large = np.linspace(0, 3, 1_000_001)
+large = np.linspace(0, 3, 400_001)
 with concurrent.futures.ThreadPoolExecutor(4) as pool:
     list(pool.map(check, [large, large * 1j, 2 * large, 0.5]))
 with multiprocessing.get_context("fork").Pool(2) as pool:

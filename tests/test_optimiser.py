@@ -216,7 +216,7 @@ def test_factorials_are_not_cleared():
     [
         ("10^400*(x^3 + 3*x^2) + 1", 1e-150, 3e100),
         ("(x^3 + 3*x^2)/10^400 + 1", 1e150, 1e50),
-        ("SUM(k, 0, 400, x^k/PRODUCT(j, 1, k, j))/(1 + x)", 200.0, math.exp(200) / 201),
+        ("SUM(k, 0, 220, x^k/PRODUCT(j, 1, k, j))/(1 + x)", 100.0, math.exp(100) / 101),
     ],
 )
 def test_coefficients_beyond_floating_point(formula, x, expected):

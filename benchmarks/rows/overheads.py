@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 from unittest.mock import patch
@@ -23,7 +24,7 @@ SCALAR_CALL_BOUND = 10e-6
 def rows() -> Iterator[Row]:
     yield start_up()
     yield scalar_call()
-    yield two_threads()
+    yield from two_threads()
 
 
 def start_up() -> Row:
@@ -48,7 +49,8 @@ def repeatedly(kernel: Callable[[float, float], float]) -> float:
     return value
 
 
-def two_threads() -> Row:
+def two_threads() -> Iterator[Row]:
+    """The second row is what the machine allows: two processors may be less than two cores."""
     kernel = fpc.loads(problems.resultant(7, 4), "native").evaluate
     points = np.random.default_rng(0).uniform(-1, 1, (13, 1_000_000))
 
@@ -56,7 +58,14 @@ def two_threads() -> Row:
         with patch.dict(os.environ, FPC_THREADS=str(count)):
             return kernel(*points)
 
-    two, one = in_turn(partial(on_threads, 2), partial(on_threads, 1), rounds=15)
+    def in_halves() -> Any:
+        with patch.dict(os.environ, FPC_THREADS="1"), ThreadPoolExecutor(2) as pool:
+            return list(pool.map(lambda half: kernel(*half), np.split(points, 2, axis=1)))
+
+    sides = partial(on_threads, 2), partial(on_threads, 1), in_halves
+    two, one, halves = in_turn(*sides, rounds=100, budget=5)
     check_agreement(two.value, one.value, tolerance=0)
+    check_agreement(two.value, np.concatenate(halves.value), tolerance=0)
     work = "two threads, resultant 7, 4 at a million points"
-    return time_row(work, two.seconds, "one thread", one.seconds, goal=1.7)
+    yield time_row(work, two.seconds, "one thread", one.seconds, goal=1.7)
+    yield time_row(work, two.seconds, "two calls side by side", halves.seconds)

@@ -91,17 +91,22 @@ class NumpyWriter:
         work = [self._local(f"t{slot}") for slot in range(storage.sizes[form.in_complex])]
         real_work = [self._local(f"r{slot}") for slot in range(storage.sizes[not form.in_complex])]
         statements = []
+        ufuncs: dict[str, str] = {}
         for position in steps:
             pool = work if form.is_complex[position] == form.in_complex else real_work
             target = pool[storage.slots[position]]
             function, operands = self._call(position)
             if function.startswith("np."):
-                opening, operands = f"{function}(", [*operands, f"out={target}"]
+                if function not in ufuncs:
+                    ufuncs[function] = self._local(function.removeprefix("np."))
+                opening, operands = f"{ufuncs[function]}(", [*operands, f"out={target}"]
             else:
                 opening = f"{target}[:] = {function}("
             statements.append(bracketed(4, opening, operands, ")"))
             self._texts[position] = _Text(target)
-        return self._body(statements, real_work, work)
+        # Looking a name up in numpy takes a tenth of the time of a step.
+        lookups = [f"{local} = {function}" for function, local in ufuncs.items()]
+        return self._body(lookups + statements, real_work, work)
 
     def _body(self, statements: list[str], real_work: list[str], work: list[str]) -> Body:
         results = [self._texts[position].text for position in self._form.routine.results.values()]

@@ -22,7 +22,9 @@ from .threads import _in_threads
 _C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
 
 # From the most tuned to the most portable: the first that builds and loads is used.
+# The best gets two tries, so that a mishap does not leave a slow library in the cache.
 _C_TUNINGS = (
+    ("-march=native",),
     ("-march=native",),
     ("-march=native", "-DFPC_NO_LIBMVEC"),
     ("-mcpu=native", "-DFPC_NO_LIBMVEC"),

@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import _Array
 from .building import _build_library
 from .kernel import _BlockFunction, _FormulaKernel
-from .threads import _in_threads
+from .threads import _in_threads, _thread_count
 
 _REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
 
@@ -115,16 +115,31 @@ def _run_native_block(
     tables = [struct.pack(f"{len(column)}P", *column) for column in columns]
     tables.append(b"".join(map(bytes, callbacks)))
     points = len(outputs[0])
-    # A task is worth starting a thread for, and short enough for Ctrl-C to get through.
     # Users' functions need not be safe in threads, so they get a single task.
-    step = points if functions else ((1 << 23) // form.effort // 64 + 1) * 64
+    cuts = [0, points] if functions else _task_bounds(points, form.effort)
 
     # After Ctrl-C a thread can outlive this call, and its arrays must live as long.
     def task(number: int, alive: object = (arguments, outputs)) -> None:
-        if run(number * step, min(number * step + step, points), *tables):
+        if run(cuts[number], cuts[number + 1], *tables):
             raise failures[0] if failures else MemoryError("no memory for work space")
 
-    _in_threads(task, -(-points // step))
+    _in_threads(task, len(cuts) - 1)
+
+
+def _task_bounds(points: int, effort: int) -> list[int]:
+    """Tasks get shorter, so that threads seldom meet in Python and yet end together.
+
+    The longest still lets Ctrl-C through, and less than four of the shortest is not
+    worth a thread.
+    """
+    shortest, longest = (1 << 23) // effort, (1 << 30) // effort
+    if points <= 4 * shortest:
+        return [0, points]
+    cuts, shares = [0], 2 * _thread_count()
+    while left := points - cuts[-1]:
+        size = max(shortest, min(left // shares, longest))
+        cuts.append(min(cuts[-1] + size // 64 * 64 + 64, points))
+    return cuts
 
 
 def _callback(

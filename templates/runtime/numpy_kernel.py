@@ -31,7 +31,7 @@ class _NumpyKernel(_FormulaKernel[_NumpyForm]):
         dtype = outputs[0].dtype
         live = form.real_work + form.work + 2 * len(arrays) + 1
         # Smaller blocks pay more for each call, and larger ones fall out of cache.
-        most = min(4096 if form.work else 8000, (32 << 20) // (live * dtype.itemsize))
+        most = min(8000, (32 << 20) // (live * dtype.itemsize))
         size = max(1, min(outputs[0].size, most))
         work = [
             *_work_arrays(form.real_work, size, np.dtype(np.float64)),
