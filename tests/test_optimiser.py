@@ -224,6 +224,12 @@ def test_coefficients_beyond_floating_point(formula, x, expected):
     assert kernel(x) == pytest.approx(expected, rel=1e-13)
 
 
+def test_a_series_is_regrouped_like_a_normal_form():
+    assert "in 22 operations" in fpc.compile("OUTPUT R(y := SERIES(sin(x), x, 21));")
+    kernel = fpc.loads("OUTPUT R(y := SERIES(exp(x), x, 400));", "numpy").evaluate
+    assert kernel(200) == pytest.approx(math.exp(200), rel=1e-13)
+
+
 @pytest.mark.parametrize("level", [0, 2])
 def test_quotient_with_coefficients_beyond_floating_point(level):
     above = polynomial({(2,): 10**400, (0,): 7}, [X])

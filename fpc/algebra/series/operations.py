@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from fpc.algebra import build, calculus
-from fpc.algebra.formula import Formula, Variable
+from fpc.algebra.formula import Formula, Number, Polynomial, Term, Variable
 from fpc.algebra.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normalise import normal_form
+from fpc.algebra.numbers import Gaussian
 from fpc.algebra.series.expansion import Expansion, expand
 from fpc.algebra.series.truncated import (
     Coefficient,
@@ -71,14 +72,20 @@ def _count(value: Coefficient) -> int:
 
 
 def as_polynomial(value: Value) -> Formula:
-    """The value with every O(...) left out."""
+    """The value with every O(...) left out, as terms for the optimiser to regroup."""
     if isinstance(value, Formula):
         return value
-    result: Formula = build.ZERO
-    for power in range(value.degree, -1, -1):
-        coefficient = as_polynomial(as_value(value.coefficient(power)))
-        result = build.add(coefficient, build.multiply(result, value.variable))
-    return result
+    terms: list[Term] = []
+    bases: dict[Formula, int] = {}
+    for power, known in enumerate(value.coefficients, value.low):
+        coefficient = as_polynomial(as_value(known))
+        number, factors = Gaussian(1), [(value.variable, power), (coefficient, 1)]
+        if isinstance(coefficient, Number):
+            number, factors = coefficient.value, factors[:1]
+        if number:
+            powers = tuple((bases.setdefault(base, len(bases)), n) for base, n in factors if n)
+            terms.append(Term(number, powers))
+    return Polynomial(tuple(terms), *bases) if terms else build.ZERO
 
 
 def differentiate(value: Value, variable: Variable, known: Mapping[Formula, Formula]) -> Value:

@@ -25,9 +25,12 @@ class Scheme(NamedTuple):
         """A close estimate of the number of operations."""
         parts = [part for pair in self.sums for part in pair] + list(filter(None, self.roots))
         products = {(monomial, inner) for _, monomial, inner in parts if monomial and inner}
-        monomials = {monomial for _, monomial, _ in parts}
+        monomials = [self.monomials[number] for number in {number for _, number, _ in parts}]
+        # A monomial is made from a shorter one and a power.
+        steps = {each[:end] for each in monomials for end in range(2, len(each) + 1)}
+        powers = {power for each in monomials for power in each if power[1] > 1}
         multiples = {(abs(n), m, inner) for n, m, inner in parts if abs(n) != 1 and (m or inner)}
-        return len(self.sums) + len(products) + len(monomials) + len(multiples)
+        return len(self.sums) + len(products) + len(steps) + len(powers) + len(multiples)
 
 
 class Horner:
