@@ -27,8 +27,12 @@ class _Prices(NamedTuple):
     height: int
 
 
-def scales_of(scheme: Scheme, denominators: Iterable[int]) -> list[Scale]:
-    """For each sum by its number, the multiple of it to compute."""
+def scales_of(scheme: Scheme, denominators: Iterable[int], eagerness: int) -> list[Scale]:
+    """For each sum by its number, the multiple of it to compute.
+
+    A whole factor goes inside a sum where that takes at most `eagerness` more multiplications
+    there. The prices know nothing of shared products, so no one value is always the best.
+    """
     prices = _prices(scheme)
     wanted: list[list[Scale]] = [[] for _ in prices]
     for root, denominator in zip(scheme.roots, denominators, strict=True):
@@ -36,16 +40,16 @@ def scales_of(scheme: Scheme, denominators: Iterable[int]) -> list[Scale]:
             wanted[root[2]].append(Fraction(abs(root[0]), denominator))
     scales: list[Scale] = [1] * len(prices)
     for pair, number in reversed(scheme.sums.items()):
-        scales[number] = _scale(wanted[number], prices[number])
+        scales[number] = _scale(wanted[number], prices[number], eagerness)
         for integer, _, inner in pair:
             wanted[inner].append(abs(integer) * scales[number])
     return scales
 
 
-def _scale(wanted: list[Scale], prices: _Prices) -> Scale:
+def _scale(wanted: list[Scale], prices: _Prices, eagerness: int) -> Scale:
     # Whoever wants a whole multiple gets it by whole factors, so that integers stay exact.
     if common := math.gcd(*(each.numerator for each in wanted if each.denominator == 1)):
-        return common if common in wanted and prices.scaled <= prices.plain else 1
+        return common if common in wanted and prices.scaled <= prices.plain + eagerness else 1
     # A large denominator, left for later, would bring the sum nearer to overflow.
     if prices.scaled <= prices.plain + 1 or prices.height > SMALL:
         return min(wanted)

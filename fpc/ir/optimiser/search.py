@@ -5,7 +5,7 @@ from __future__ import annotations
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import cycle, islice
+from itertools import cycle, islice, product
 from operator import add, mul
 from typing import NamedTuple
 
@@ -32,6 +32,7 @@ class Budget(NamedTuple):
 COMPARISON = Budget(passes=6, work=2_000_000)
 SHORT_CLIMB, LONG_CLIMB = Budget(passes=60, work=400_000), Budget(passes=120, work=1_500_000)
 SHORT_WALK, LONG_WALK = Budget(passes=20, work=40_000), Budget(passes=200, work=120_000)
+EAGERNESS, PLACING = (-1, 1), Budget(passes=2, work=30_000)
 # How many orders take part in each round of long climbs.
 CLIMBERS = (4, 3, 2, 1)
 SWEEPS_BETWEEN_PAIRINGS = 10
@@ -71,8 +72,9 @@ def _candidates(system: System, level: int) -> Iterator[SystemCircuit]:
             climbers = [search.climb(order, steps) for order in climbers[:survivors]]
             climbers.sort(key=search.cost)
         orders += climbers
-    for order in dict.fromkeys(orders):
-        circuit = SystemCircuit(system, search.horner.scheme(order))
+    placings = EAGERNESS[: max(1, PLACING.allows(system.size))]
+    for order, eagerness in product(dict.fromkeys(orders), placings):
+        circuit = SystemCircuit(system, search.horner.scheme(order), eagerness)
         _shrink(circuit, SHORT_WALK)
         yield circuit
 

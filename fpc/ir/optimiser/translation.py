@@ -20,7 +20,7 @@ from fpc.ir.optimiser.terms import HUGE, TINY, System
 class SystemCircuit(Circuit):
     """A circuit that computes a system's polynomials."""
 
-    def __init__(self, system: System, scheme: Scheme) -> None:
+    def __init__(self, system: System, scheme: Scheme, eagerness: int) -> None:
         denominators = system.denominators.values()
         super().__init__(repr((*system.numbers, *denominators, *system.polynomials.values())))
         # For each node written so far: a formula, and the sign that makes it the node's value.
@@ -29,7 +29,7 @@ class SystemCircuit(Circuit):
         self._atoms = [*self._bases, *map(self._constant, system.numbers)]
         self._monomials = scheme.monomials
         self._sums = [1]
-        self._scales = scales_of(scheme, denominators)
+        self._scales = scales_of(scheme, denominators, eagerness)
         for pair, number in scheme.sums.items():
             left, right = (self._product(part, self._scales[number]) for part in pair)
             self._sums.append(self.make(add, left, right))
