@@ -22,7 +22,7 @@ class Limits(NamedTuple):
     terms: int = 5_000_000
     degree: int = 10_000
     passes: int = 5_000_000
-    rewrites: int = 5_000
+    rewrites: int = 10_000
 
 
 MEANINGS = {

@@ -4,6 +4,7 @@ import pytest
 from language_tools import fault, shown
 
 HALVING = "FUNCTION f; RULE f(@n) -> 2*f(@n - 1) WHERE @n > 0;"
+FIBONACCI = "FUNCTION f; RULE f(@n) -> f(@n - 1) + f(@n - 2) WHERE @n > 1;"
 CHAIN = "a := b + 1; b := c + 1; c := 5;"
 CASES = [
     ("RULE x^@n -> 0 WHERE @n > 2;", "(1 + x)^5", "10*x^2+5*x+1"),
@@ -16,6 +17,14 @@ CASES = [
     ("FUNCTION g; RULE g(@x, @x) -> @x;", "g(2*y, y + y) + g(y, 1)", "2*y+g(y,1)"),
     ("RULE ln(@x*@y) -> ln(@x) + ln(@y);", "ln(p*q)", "ln(p)+ln(q)"),
     ("FIX; RULE x -> 1; ERASE;", "x", "x"),
+    ("RULE sin(@X)^2 + cos(@X)^2 -> 1;", "sin(x)^2 + cos(x)^2", "1"),
+    ("RULE sin(@X)^2 -> 1 - cos(@X)^2;", "sin(x)^3", "-sin(x)*cos(x)^2+sin(x)"),
+    ("RULE sin(@X)^2 -> (1 - cos(2*@X))/2;", "sin(x)^2 + sin(x)", "sin(x)-1/2*cos(2*x)+1/2"),
+    ("RULE sqrt(@x) -> y;", "x + sqrt(z)", "y+x"),
+    ("FUNCTION f; RULE f(-@x) -> f(@x);", "f(-z) - f(z)", "0"),
+    (FIBONACCI, "SIMP(f(100))", "354224848179261915075*f(1)+218922995834555169026*f(0)"),
+    (HALVING, "SIMPL(f(3))", "2*f(2)"),
+    (HALVING, "DET(1, f(3))", "2*f(2)"),
     (HALVING, "f(3)", "2*f(2)"),
     (HALVING, "f(n)", "f(n)"),
     (HALVING, "SIMP(f(3))", "8*f(0)"),

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 from fpc.algebra import build
-from fpc.algebra.elementary import raised
 from fpc.algebra.formula import Call, Formula, Number, Polynomial, Power
 from fpc.algebra.functions import SQRT
 from fpc.algebra.normal import NOUGHT, UNITY, Normal
@@ -20,10 +18,6 @@ Powers = dict[Formula, Normal]
 class Addend(NamedTuple):
     coefficient: Gaussian
     powers: Powers
-
-    def value(self) -> Normal:
-        factors = (raised(normal_form(base), power) for base, power in self.powers.items())
-        return math.prod(factors, start=Normal.of(self.coefficient))
 
 
 def times(powers: Powers, others: Powers, multiple: int = 1) -> Powers:

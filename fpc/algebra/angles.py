@@ -32,6 +32,10 @@ def is_exponential(generator: Formula) -> bool:
     return isinstance(generator, Call) and generator.function in (EXP, *CIRCULAR, *HYPERBOLIC)
 
 
+def is_trigonometric(generator: Formula) -> bool:
+    return isinstance(generator, Call) and generator.function in (*CIRCULAR, *HYPERBOLIC)
+
+
 class _Axis(NamedTuple):
     """One exponent of the basis. `unit` is the generator that stands for its exponential."""
 
@@ -174,6 +178,10 @@ def _length(normal: Normal) -> tuple[int, int]:
     return normal.size, len(normal.used())
 
 
+def _highest_power(normal: Normal, generator: Formula) -> int:
+    return max(normal.degree(generator), normal.denominator.degree(generator))
+
+
 def _span(polynomial: Normal, generator: Formula) -> int:
     powers = polynomial.by_powers(generator)
     return max(powers) - min(powers)
@@ -225,7 +233,7 @@ def with_pythagoras(normal: Normal, shortest: bool) -> Normal:
         if not isinstance(sine, Call) or sine.function not in (SIN, SINH):
             continue
         cosine = Call(COS if sine.function is SIN else COSH, *sine.operands)
-        if cosine in used or not shortest:
+        if cosine in used or (not shortest and _highest_power(normal, sine) > 1):
             sign = 1 if sine.function is SIN else -1
             s, c = normal_of(sine), normal_of(cosine)
             forms = [rewritten(normal, sine, 2, (UNITY - c * c).scaled(sign))]

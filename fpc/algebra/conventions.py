@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-from flint import acb, arb, fmpq
+from flint import acb, arb, fmpq, fmpz
 
 from fpc.algebra.numbers import DIGITS_PER_BIT, Gaussian
 from fpc.algebra.shared import precision
@@ -16,7 +17,11 @@ from fpc.limits import check_limit
 # The largest numerator and denominator that the 1968 system counted as simple.
 SIMPLE = 2**12
 ARB_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
-_GUARD_BITS = 64
+_GUARD_BITS = 128
+# A rounded number has this prime in its denominator. Whatever is computed from it then has a large
+# prime there too, which tells it from an exact number such as 6.6e-34 or 1/20!.
+_MARK = 2**61 - 1
+_SMALL_PRIMES, _LEAST_MARK = fmpz(math.lcm(*range(1, 1000))), 10**15
 
 
 class Accuracy:
@@ -24,6 +29,7 @@ class Accuracy:
         self.absolute = absolute
         self.relative = relative
         self.warn = warn
+        self.digits = max(12, int(relative.height_bits() * DIGITS_PER_BIT) + 2)
         # Until a number has been rounded, all are exact and none needs snapping.
         self.has_rounded = False
 
@@ -54,21 +60,39 @@ class Accuracy:
         if ball.contains(0) or abs(ball) <= self.absolute:
             return fmpq(0)
         mantissa, exponent = ball.mid().man_exp()
-        check_limit("digits", abs(int(exponent) + mantissa.bit_length()) * DIGITS_PER_BIT)
+        bits = abs(int(exponent) + mantissa.bit_length())
+        check_limit("digits", min(bits, 10**30) * DIGITS_PER_BIT)
         return self.snapped(fmpq(2) ** int(exponent) * mantissa)
 
     def snapped(self, value: fmpq) -> fmpq:
-        """A simple rational within the accuracies, or else the value to 12 or more digits."""
+        """A simple rational within the accuracies, or else a rounded number."""
         if abs(value) <= self.absolute:
             return fmpq(0)
         for candidate in convergents(value):
             if abs(candidate - value) <= self.relative * abs(value):
                 return candidate
         self.has_rounded = True
-        digits = max(12, int(self.relative.height_bits() * DIGITS_PER_BIT) + 2)
-        magnitude = int((value.p.bit_length() - value.q.bit_length() + 1) * DIGITS_PER_BIT)
-        scale = fmpq(10) ** (digits - magnitude)
+        scale = self._scale(value) * _MARK
         return (value * scale + fmpq(1, 2)).floor() / scale
+
+    def is_rounded(self, value: fmpq) -> bool:
+        rest = value.q if self.has_rounded else fmpz(1)
+        while rest > _LEAST_MARK and (small := rest.gcd(_SMALL_PRIMES)) > 1:
+            rest //= small
+        return rest > _LEAST_MARK
+
+    def tidied(self, value: fmpq) -> fmpq:
+        """What was computed from rounded numbers, snapped again: sqrt(2)^2 comes out as 2."""
+        return self.snapped(value) if self.is_rounded(value) else value
+
+    def decimal(self, value: fmpq) -> fmpq:
+        """A rounded number, with only the digits that are shown."""
+        scale = self._scale(value)
+        return (value * scale + fmpq(1, 2)).floor() / scale
+
+    def _scale(self, value: fmpq) -> fmpq:
+        magnitude = int((value.p.bit_length() - value.q.bit_length() + 1) * DIGITS_PER_BIT)
+        return fmpq(10) ** (self.digits - magnitude)
 
 
 def convergents(value: fmpq) -> Iterator[fmpq]:

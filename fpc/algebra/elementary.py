@@ -157,8 +157,10 @@ def _split(exponent: Normal) -> tuple[list[tuple[Normal, Normal]], Normal]:
     if quarters := int(2 * addend(exponent, build.PI, build.IMAGINARY_UNIT)):
         addends.append(((I * PI).scaled(fmpq(quarters, 2)), I**quarters))
     if chosen := accuracy():
-        if shift := Gaussian(addend(exponent), addend(exponent, build.IMAGINARY_UNIT)):
-            addends.append((Normal.of(shift), Normal.of(chosen.function("exp", shift))))
+        shift = Gaussian(addend(exponent), addend(exponent, build.IMAGINARY_UNIT))
+        # A factor that snaps to 0 would take the rest of the exponential with it.
+        if shift and (factor := chosen.function("exp", shift)):
+            addends.append((Normal.of(shift), Normal.of(factor)))
     for part, _ in addends:
         exponent -= part
     return addends, exponent

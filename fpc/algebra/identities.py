@@ -25,6 +25,14 @@ def settled(normal: Normal) -> Normal:
     return normal
 
 
+def with_angles_kept(normal: Normal) -> Normal:
+    """Settled, but with the sines and cosines that it has, unless they all drop out."""
+    if not any(map(angles.is_trigonometric, (result := settled(normal)).used())):
+        return result
+    merged = radicals.with_common_roots(_merged([normal.trimmed()], _DEEPEST_LOOK))
+    return _related_angles(merged, False, _DEEPEST_LOOK, rounds=(True,))[0]
+
+
 def _without_inverses(normal: Normal) -> Normal:
     values = {generator: _of_inverse(generator) for generator in normal.used()}
     return normal.at({generator: value for generator, value in values.items() if value is not None})
@@ -106,9 +114,11 @@ def _respelt(
     return firsts.setdefault(meaning, generator)
 
 
-def _related_angles(normals: list[Normal], always: bool, depth: int) -> list[Normal]:
+def _related_angles(
+    normals: list[Normal], always: bool, depth: int, rounds: Sequence[bool] = (True, False)
+) -> list[Normal]:
     # Exponentials go first and alone: they are rewritten even where the sines stay.
-    for only_exponentials in (True, False):
+    for only_exponentials in rounds:
         calls = [g for g in _compounds(normals) if isinstance(g, Call) and angles.is_exponential(g)]
         members = [call for call in calls if call.function is EXP or not only_exponentials]
         if members and (only_exponentials or any(m.function is not EXP for m in members)):

@@ -5,7 +5,7 @@ Here the generators are independent, except that i^2 = -1. `identities` knows th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import reduce
 from operator import mul
 
@@ -161,6 +161,19 @@ class Normal:
             return {0: self.numerator} if self else {}
         pieces = polynomials.by_powers(self.top, self.generators.index(generator))
         return {power: Normal(self.generators, piece) for power, piece in pieces.items()}
+
+    def collected(self, chosen: Container[Formula]) -> list[tuple[Normal, Normal]]:
+        """The numerator as monomials in some of its generators, each with its coefficient."""
+        positions = [k for k, generator in enumerate(self.generators) if generator in chosen]
+        pairs = []
+        for powers, coefficient in polynomials.collected(self.top, positions).items():
+            present = [(self.generators[k], n) for k, n in zip(positions, powers, strict=True) if n]
+            generators, exponents = tuple(g for g, _ in present), tuple(n for _, n in present)
+            monomial = Normal(generators, context(len(present)).from_dict({exponents: 1}))
+            constant = coefficient.is_constant()
+            cofactor = Normal.of(coefficient.leading_coefficient()) if constant else None
+            pairs.append((monomial, cofactor or Normal(self.generators, coefficient)))
+        return pairs
 
     def derivative(self, generator: Formula) -> Normal:
         if generator not in self.generators:

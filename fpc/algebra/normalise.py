@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from fpc.algebra import build
-from fpc.algebra.conventions import Accuracy, accuracy
+from fpc.algebra.conventions import accuracy
 from fpc.algebra.elementary import applied, raised
 from fpc.algebra.formula import (
     Call,
@@ -34,23 +34,23 @@ from fpc.algebra.polynomials import Poly
 
 # With up to this many variables, all leaves start in one context and need no moving.
 _MOST_SHARED_VARIABLES = 48
-_LONG_DENOMINATOR = 10**9
 
 
 def normal_form(formula: Formula, known: Mapping[Formula, Normal] | None = None) -> Normal:
     """`known` gives values for some nodes. A `Partial` counts as a variable."""
     if isinstance(formula, Number | Variable) and not known and not accuracy():
         return normal_of(formula)
-    normal = settled(_Evaluation(formula, known or {}).result())
+    return tidied(settled(_Evaluation(formula, known or {}).result()))
+
+
+def tidied(normal: Normal) -> Normal:
+    """Under a heading, the coefficients that came from rounded numbers are snapped again."""
     chosen = accuracy()
-    return _snapped(normal, chosen) if chosen and chosen.has_rounded else normal
-
-
-def _snapped(normal: Normal, chosen: Accuracy) -> Normal:
-    """Sums and products of rounded numbers, rounded again: sqrt(2)^2 comes out as 2."""
+    if not chosen or not chosen.has_rounded:
+        return normal
 
     def side(poly: Poly) -> Normal:
-        terms = {m: chosen.snapped(c) if c.q > _LONG_DENOMINATOR else c for m, c in poly.terms()}
+        terms = {monomial: chosen.tidied(number) for monomial, number in poly.terms()}
         return Normal(normal.generators, poly.context().from_dict(terms))
 
     return side(normal.top) / side(normal.bottom)

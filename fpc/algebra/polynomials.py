@@ -79,6 +79,24 @@ def by_powers(poly: Poly, position: int) -> dict[int, Poly]:
     return coefficients
 
 
+def collected(poly: Poly, positions: Sequence[int]) -> dict[tuple[int, ...], Poly]:
+    """The non-zero coefficients of the monomials in some generators, by their exponents."""
+    degrees = poly.degrees()
+    if math.prod(int(degrees[k]) + 1 for k in positions) < len(poly):
+        # There are few, and FLINT splits them off much faster than Python reads the terms.
+        parts: dict[tuple[int, ...], Poly] = {(): poly}
+        for k in positions:
+            parts = {(*key, n): c for key, p in parts.items() for n, c in by_powers(p, k).items()}
+        return parts
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
+    for monomial, coefficient in poly.terms():
+        rest = list(monomial)
+        for k in positions:
+            rest[k] = 0
+        groups.setdefault(tuple(int(monomial[k]) for k in positions), {})[tuple(rest)] = coefficient
+    return {key: poly.context().from_dict(groups[key]) for key in sorted(groups)}
+
+
 def rows(poly: Poly, is_complex: bool) -> list[tuple[tuple[int, ...], Gaussian]]:
     """Each term's exponents and coefficient. If `is_complex`, the last generator is i."""
     terms: dict[tuple[int, ...], Gaussian] = {}

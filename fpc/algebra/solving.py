@@ -9,7 +9,7 @@ from fpc.algebra.formula import Formula, Variable
 from fpc.algebra.generators import is_compound
 from fpc.algebra.identities import on_common_basis, settled
 from fpc.algebra.normal import NOUGHT, Normal, aligned, total
-from fpc.algebra.normalise import normal_form
+from fpc.algebra.normalise import normal_form, tidied
 from fpc.errors import FormulaError
 
 
@@ -44,7 +44,7 @@ def _held(normal: Normal) -> set[Formula]:
 def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:
     def side(polynomial: Normal) -> Normal:
         if _inside_calls(polynomial).isdisjoint(values):
-            return settled(_polynomial_at(polynomial, values))
+            return tidied(settled(_polynomial_at(polynomial, values)))
         formulas = {unknown: value.formula() for unknown, value in values.items()}
         return normal_form(substitute(polynomial.formula(), formulas))
 
@@ -52,7 +52,7 @@ def _replaced(normal: Normal, values: Mapping[Formula, Normal]) -> Normal:
         return side(normal)
     if not (bottom := side(normal.denominator)):
         raise FormulaError("singular system: the solution makes a denominator zero")
-    return settled(side(normal.numerator) / bottom)
+    return tidied(settled(side(normal.numerator) / bottom))
 
 
 def _polynomial_at(polynomial: Normal, values: Mapping[Formula, Normal]) -> Normal:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from flint import fmpq
 
 from fpc.algebra import build, polynomials
+from fpc.algebra.conventions import accuracy
 from fpc.algebra.factors import Factor, Gatherer
 from fpc.algebra.formula import (
     Call,
@@ -109,7 +111,7 @@ def _root_as_call(base: Formula) -> Formula:
 def _quotient(top: _Terms, bottom: _Terms) -> Formula:
     scale = _ONE / bottom[0][0].coefficient
     is_one = len(bottom[0]) == 1 and not bottom[0][0].powers
-    if not is_one and not any((term.coefficient * scale).imag for term in bottom[0]):
+    if not is_one and _clears([t.coefficient * scale for t in bottom[0]], top[0]):
         content = fmpq(0)
         for term in (*top[0], *bottom[0]):
             number = term.coefficient * scale
@@ -117,6 +119,15 @@ def _quotient(top: _Terms, bottom: _Terms) -> Formula:
         scale /= Gaussian(content)
     numerator = _polynomial(*top, scale)
     return numerator if is_one else Quotient(numerator, _polynomial(*bottom, scale))
+
+
+def _clears(below: list[Gaussian], above: list[Term]) -> bool:
+    """Whether a quotient is scaled to whole numbers: not if they are rounded, or complex below."""
+    if any(number.imag for number in below):
+        return False
+    chosen = accuracy()
+    numbers = chain(below, (term.coefficient for term in above))
+    return not chosen or not any(chosen.is_rounded(p) for z in numbers for p in (z.real, z.imag))
 
 
 def _polynomial(terms: list[Term], bases: list[Formula], scale: Gaussian) -> Formula:

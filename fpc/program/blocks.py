@@ -120,7 +120,7 @@ def _rule_box(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[N
     scope.declare(boxes={**scope.declared.boxes, name: packed})
 
 
-def rule(statement: tree.Rule, interpreter: Interpreter) -> Rule:
+def rule(statement: tree.Rule, interpreter: Interpreter) -> Rule | None:
     start = statement.span.start
     text = interpreter.source.text[start : start + _LONGEST_DESCRIPTION].partition(";")[0]
     return declarations.make_rule(statement, " ".join(text.split()), interpreter.evaluator)

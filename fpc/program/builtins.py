@@ -223,9 +223,8 @@ def _determinant(call: Application, evaluator: Evaluator) -> Steps[Value]:
     (first, span), *entries = yield from evaluator.listed(call.arguments)
     size = as_integer(first, "the size of a determinant", span)
     if size < 1 or len(entries) != size * size:
-        raise FormulaError(
-            f"DET of size {size} needs {size * size} entries, and has {len(entries)}"
-        )
+        wanted = "1 entry" if size == 1 else f"{size * size} entries"
+        raise FormulaError(f"DET of size {size} needs {wanted}, and has {len(entries)}")
     simplifier = evaluator.simplifier
     formulas = [not_a_series(*entry) for entry in entries]
     if evaluator.problem:

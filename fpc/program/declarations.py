@@ -122,8 +122,11 @@ def _set_mode(word: tree.Expression, name: str, on: bool, evaluator: Evaluator) 
     evaluator.scope.declare(**{kind: modes})
 
 
-def make_rule(statement: tree.Rule, description: str, evaluator: Evaluator) -> Rule:
-    """The right side is evaluated at each match, with the values that its names have now."""
+def make_rule(statement: tree.Rule, description: str, evaluator: Evaluator) -> Rule | None:
+    """The right side is evaluated at each match, with the values that its names have now.
+
+    An identity that the normal form knows, such as that of Pythagoras, needs no rule.
+    """
     from fpc.algebra.rules.matching import Bindings, wildcards
     from fpc.algebra.rules.rewriting import Rule
 
@@ -134,7 +137,10 @@ def make_rule(statement: tree.Rule, description: str, evaluator: Evaluator) -> R
     }
     left = normal_form(evaluator.with_locals(evaluator.locals | patterns, statement.left))
     if left.number() is not None:
-        raise FormulaError("the left side of a rule cannot be a number", statement.left.span)
+        if normal_form(evaluator.with_locals(evaluator.locals | patterns, statement.right)) == left:
+            return None
+        cause = "the left side of a rule cannot be a number, or a formula that simplifies to one"
+        raise FormulaError(cause, statement.left.span)
     sides = [side for a, _, b in statement.conditions for side in (a, b)]
     bound = {wildcard.name for wildcard in wildcards(left.formula())}
     captured = _captured([statement.right, *sides], bound, evaluator)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 from fpc import trampoline
 from fpc.algebra import build
@@ -26,6 +27,9 @@ from fpc.syntax import tree
 from fpc.syntax.parser import Parser
 from fpc.syntax.source import Source
 from fpc.trampoline import Steps
+
+if TYPE_CHECKING:
+    from fpc.algebra.rules.rewriting import Rule
 
 _PRINTS_IN_PLACE = re.compile(r"(?i:PR\s*STRING)|\?\s*(?::=|≔)")
 
@@ -120,10 +124,13 @@ class Interpreter:
                 declarations.declare_functions(statement, evaluator)
             case tree.Modes():
                 declarations.set_modes(statement, evaluator)
-            case tree.Rule():
-                self.scope.declare(rules=(*self.scope.declared.rules, blocks.rule(statement, self)))
+            case tree.Rule() if rule := blocks.rule(statement, self):
+                self._declare_rule(rule)
             case tree.Command():
                 self._command(statement)
+
+    def _declare_rule(self, rule: Rule) -> None:
+        self.scope.declare(rules=(*self.scope.declared.rules, rule))
 
     def _command(self, statement: tree.Command) -> None:
         match statement.keyword:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from fpc.algebra.normal import Normal
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
-from fpc.program import blocks
 from fpc.program.evaluator import Evaluator
 from fpc.program.interpreter import Interpreter
 from fpc.syntax import tree
@@ -52,11 +51,11 @@ class Session(Interpreter):
     def _execute(self, statement: tree.Statement) -> None:
         if isinstance(statement, tree.Command) and statement.keyword == RESULT:
             self._show(self.evaluator.value(statement.arguments[0]))
-        elif isinstance(statement, tree.Rule):
-            rule = _located_in(self.source, blocks.rule(statement, self))
-            self.scope.declare(rules=(*self.scope.declared.rules, rule))
         else:
             super()._execute(statement)
+
+    def _declare_rule(self, rule: Rule) -> None:
+        super()._declare_rule(_located_in(self.source, rule))
 
     def _show(self, value: Value) -> None:
         if self.writer:

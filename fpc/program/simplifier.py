@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 from fpc.algebra.calculus import substitute
 from fpc.algebra.formula import Expanded, Formula, Variable
-from fpc.algebra.normal import Normal
-from fpc.algebra.normalise import normal_form
+from fpc.algebra.normal import Normal, normal_of
+from fpc.algebra.normalise import normal_form, tidied
 from fpc.algebra.series.truncated import Series, Value
 from fpc.algebra.spelling import Speller
 from fpc.program.scope import Scope
@@ -27,6 +27,8 @@ class Simplifier:
         self._recent: dict[Formula, Normal] = {}
         # The values of UNSIMP names that the present statement has read.
         self._shielded: dict[Value, Formula] = {}
+        # What the open rules have given in the present statement. They make one pass only.
+        self._results: set[Formula] = set()
         self._rewriting = False
 
     def speller(self) -> Speller:
@@ -34,6 +36,7 @@ class Simplifier:
 
     def start_statement(self) -> None:
         self._shielded.clear()
+        self._results.clear()
 
     def forget(self) -> None:
         self._recent.clear()
@@ -47,6 +50,8 @@ class Simplifier:
         return normal
 
     def normal(self, formula: Formula) -> Normal:
+        if formula in self._results:
+            return normal_of(formula)
         if not (self._shielded and self._scope.declared.rules):
             return self.rewritten(self.without_rules(formula))
         stand_ins = {v: name for v, name in self._shielded.items() if isinstance(v, Formula)}
@@ -56,7 +61,7 @@ class Simplifier:
 
     def simplified(self, value: Value) -> Value:
         if isinstance(value, Series):
-            return value if value in self._shielded else value.mapped(self.rewritten)
+            return value if value in self._shielded else value.mapped(tidied).mapped(self.rewritten)
         return self.normal(value).formula()
 
     def rewritten(
@@ -65,6 +70,7 @@ class Simplifier:
         """Apply the open rules in the present modes, or else a box's `rules` once at least."""
         modes = {} if strongly else dict(self._scope.declared.simplification)
         mode = "STSIMP" if strongly else modes.pop("", "SIMP")
+        are_open = rules is None
         if rules is None:
             rules = self._scope.declared.rules
         elif mode == "UNSIMP":
@@ -75,9 +81,12 @@ class Simplifier:
 
         self._rewriting = True
         try:
-            return simplify(normal, rules, self.speller(), mode, modes)
+            result = simplify(normal, rules, self.speller(), mode, modes)
         finally:
             self._rewriting = False
+        if are_open or not self._scope.declared.rules:
+            self._results.add(result.formula())
+        return result
 
     def with_rules(
         self, value: Value, rules: Sequence[Rule] | None = None, *, strongly: bool = False

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from fpc.algebra.addends import Addend, Powers, addends_of, times
 from fpc.algebra.calculus import substitute, variables_of
-from fpc.algebra.formula import Call, Formula, Quotient, Variable
+from fpc.algebra.elementary import raised
+from fpc.algebra.formula import Call, Formula, Quotient, Variable, postorder
 from fpc.algebra.generators import is_compound
 from fpc.algebra.identities import settled
 from fpc.algebra.normal import NOUGHT, UNITY, Normal, total
@@ -21,8 +23,8 @@ def is_wildcard(node: Formula) -> bool:
     return isinstance(node, Variable) and node.name.startswith("@")
 
 
-def wildcards(formula: Formula) -> list[Variable]:
-    return [variable for variable in variables_of([formula]) if is_wildcard(variable)]
+def wildcards(*formulas: Formula) -> list[Variable]:
+    return [variable for variable in variables_of(formulas) if is_wildcard(variable)]
 
 
 def filled_in(pattern: Normal, bindings: Bindings) -> Normal:
@@ -35,6 +37,18 @@ def filled_in(pattern: Normal, bindings: Bindings) -> Normal:
 class Matcher:
     def __init__(self, speller: Speller) -> None:
         self._speller = speller
+        # Without these, each level of a deep formula would work out all the levels below it.
+        self._normals: dict[Formula, Normal] = {}
+
+    def normal(self, spelt: Formula) -> Normal:
+        for node in postorder([spelt], skip=self._normals):
+            if node is spelt or isinstance(node, Call):
+                self._normals[node] = normal_form(node, self._normals)
+        return self._normals[spelt]
+
+    def value(self, addend: Addend) -> Normal:
+        factors = (raised(self.normal(base), power) for base, power in addend.powers.items())
+        return math.prod(factors, start=Normal.of(addend.coefficient))
 
     def addends(self, normal: Normal) -> list[Addend]:
         spelt = self._speller.spell(normal.formula())
@@ -69,8 +83,8 @@ class Matcher:
     ) -> Iterator[Bindings]:
         first, *others = patterns
         if not others and subjects and _is_bare(first):
-            rest = total(subject.value() for subject in subjects)
-            yield from self.whole(first.value(), rest, bindings)
+            rest = total(self.value(subject) for subject in subjects)
+            yield from self.whole(self.value(first), rest, bindings)
             return
         for k, subject in enumerate(subjects if others or len(subjects) == 1 else ()):
             for found, left_over in self.part(first, subject, bindings, whole_powers=True):
@@ -106,7 +120,7 @@ class Matcher:
         (pattern, wanted), *others = patterns
         for base, power in powers.items():
             for found in self._base(pattern, base, bindings):
-                if not whole and wanted.number() and (multiple(power, wanted) or 0) > 0:
+                if not whole and _fits(wanted, power):
                     yield from self._factors(
                         others, times(powers, {base: wanted}, -1), found, whole
                     )
@@ -121,7 +135,7 @@ class Matcher:
         elif pattern is base:
             yield bindings
         elif is_wildcard(pattern) or pattern.operands:
-            yield from self.whole(normal_form(pattern), normal_form(base), bindings)
+            yield from self.whole(self.normal(pattern), self.normal(base), bindings)
 
     def _each(
         self, patterns: Sequence[Formula], subjects: Sequence[Formula], bindings: Bindings
@@ -129,7 +143,7 @@ class Matcher:
         if not patterns or not subjects:
             yield from [bindings] if len(patterns) == len(subjects) else []
             return
-        for found in self.whole(normal_form(patterns[0]), normal_form(subjects[0]), bindings):
+        for found in self.whole(self.normal(patterns[0]), self.normal(subjects[0]), bindings):
             yield from self._each(patterns[1:], subjects[1:], found)
 
     def _shared_out(
@@ -138,7 +152,7 @@ class Matcher:
         """Each wildcard takes one factor, and the last takes all that are left."""
         wildcard, *others = bare
         if not others:
-            yield from self.whole(normal_form(wildcard), rest.value(), bindings)
+            yield from self.whole(self.normal(wildcard), self.value(rest), bindings)
             return
         factors = [Addend(Gaussian(1), {base: power}) for base, power in rest.powers.items()]
         if rest.coefficient != Gaussian(1):
@@ -147,7 +161,7 @@ class Matcher:
             left = Addend(
                 rest.coefficient / factor.coefficient, times(rest.powers, factor.powers, -1)
             )
-            for found in self.whole(normal_form(wildcard), factor.value(), bindings):
+            for found in self.whole(self.normal(wildcard), self.value(factor), bindings):
                 yield from self._shared_out(others, left, found)
 
 
@@ -155,6 +169,14 @@ def multiple(power: Normal, unit: Normal) -> int | None:
     """How many whole times `unit` goes into `power`, where both are real numbers."""
     ratio = (power / unit).number()
     return None if ratio is None or ratio.imag else int(ratio.real)
+
+
+def _fits(wanted: Normal, power: Normal) -> bool:
+    """Whether a power holds the wanted one as a factor. A root is found only in a root."""
+    unit, given = wanted.number(), power.number()
+    if not unit or (multiple(power, wanted) or 0) < 1:
+        return False
+    return given is not None and given.real.q % unit.real.q == 0
 
 
 def _takes_rest(base: Formula, power: Normal) -> bool:
@@ -173,10 +195,14 @@ def _is_linear(pattern: Normal, wildcard: Variable) -> bool:
 def _solved(pattern: Normal, wildcard: Variable, subject: Normal) -> Normal | None:
     """The wildcard's value, unless it takes a division that the subject does not invite.
 
-    So f(2*@n) matches f(6) and f(4*x), but neither f(3) nor f(x).
+    So f(2*@n) matches f(6) and f(4*x), but neither f(3) nor f(x). Likewise with a change of
+    sign: f(-@x) matches f(-2), but not f(2).
     """
     slope = pattern.derivative(wildcard)
-    excess = settled(subject - pattern.at({wildcard: NOUGHT}))
+    offset = pattern.at({wildcard: NOUGHT})
+    if not offset and slope.top.leading_coefficient() < 0 <= subject.top.leading_coefficient():
+        return None
+    excess = settled(subject - offset)
     value = settled(excess / slope)
     if not value.is_polynomial:
         return value if value.denominator == excess.denominator else None

@@ -8,13 +8,14 @@ from typing import NamedTuple
 from fpc import trampoline
 from fpc.algebra import build
 from fpc.algebra.addends import Addend, Powers, times
+from fpc.algebra.angles import is_trigonometric
 from fpc.algebra.elementary import applied, raised
 from fpc.algebra.formula import Call, Formula, Polynomial, Variable
 from fpc.algebra.generators import is_compound
-from fpc.algebra.identities import settled
+from fpc.algebra.identities import settled, with_angles_kept
 from fpc.algebra.normal import UNITY, Normal, aligned, total
-from fpc.algebra.normalise import normal_form
 from fpc.algebra.numbers import Gaussian
+from fpc.algebra.polynomials import sampled_bits
 from fpc.algebra.rules.matching import (
     Bindings,
     Matcher,
@@ -24,8 +25,11 @@ from fpc.algebra.rules.matching import (
     wildcards,
 )
 from fpc.algebra.spelling import Speller
+from fpc.limits import check_limit
 
 _ONE = Gaussian(1)
+# So many terms are handled in about the time of one rewrite.
+_TERMS, _BITS_PER_TERM = 40, 200
 
 
 class Rule(NamedTuple):
@@ -44,21 +48,37 @@ class _Group(NamedTuple):
     cofactor: Normal
 
 
-class Pass:
-    """`allows` is asked about the names in each match. `work` counts what was rewritten."""
+class Course:
+    """What the passes over one formula share."""
 
-    def __init__(self, rule: Rule, speller: Speller, allows: Callable[[list[str]], bool]) -> None:
+    def __init__(self, speller: Speller) -> None:
+        self.matcher = Matcher(speller)
+        # Once a rule has chosen among sines and cosines, the normal form must not choose again.
+        self.settled = settled
+        self.work = 0
+        # The work that does not count against the limit; None while no rule is being repeated.
+        self.allowance: int | None = None
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.allowance is not None:
+            check_limit("rewrites", self.work - self.allowance)
+
+
+class Pass:
+    """`allows` is asked about the names in each match."""
+
+    def __init__(self, rule: Rule, course: Course, allows: Callable[[list[str]], bool]) -> None:
         self.rule = rule
+        self._course = course
         self._allows = allows
-        self._matcher = Matcher(speller)
+        self._matcher = course.matcher
         self._patterns = sorted(self._matcher.addends(rule.left), key=_generality, reverse=True)
         self._bases = {base for pattern in self._patterns for base in pattern.powers}
         self._inner: dict[Formula, Normal | None] = {}
-        self.work = 0
+        self._rewrites = 0
 
     def over(self, normal: Normal) -> Normal:
-        self._inner.clear()
-        self.work = 0
         return trampoline.run(self._rewritten(normal))
 
     def _rewritten(self, normal: Normal) -> trampoline.Steps[Normal]:
@@ -68,11 +88,12 @@ class Pass:
                 self._inner[generator] = yield self._inside(generator)
             if (image := self._inner[generator]) is not None:
                 images[generator] = image
-        return self._outer(settled(normal.at(images)) if images else normal)
+        return self._outer(self._course.settled(normal.at(images)) if images else normal)
 
     def _inside(self, generator: Formula) -> trampoline.Steps[Normal | None]:
         """The generator with the rule applied to its arguments, or None if that changes nothing."""
-        before, value = self.work, UNITY
+        self._course.spend(1)
+        value = UNITY
         if isinstance(generator, Call) and generator.function.name != "exp":
             powers: Powers = {generator: UNITY}
         else:
@@ -80,9 +101,9 @@ class Pass:
         changed = False
         for base, power in powers.items():
             if isinstance(base, Call):
-                given = [normal_form(operand) for operand in base.operands]
+                given = [self._matcher.normal(operand) for operand in base.operands]
             else:
-                given = [] if isinstance(base, Variable) else [normal_form(base)]
+                given = [] if isinstance(base, Variable) else [self._matcher.normal(base)]
             new = []
             for operand in (*given, power):
                 new.append((yield self._rewritten(operand)))
@@ -91,8 +112,8 @@ class Pass:
             if isinstance(base, Call):
                 value *= raised(applied(base.function, *arguments), power)
             else:
-                value *= raised(arguments[0] if arguments else normal_form(base), power)
-        return value if changed or self.work > before else None
+                value *= raised(arguments[0] if arguments else self._matcher.normal(base), power)
+        return value if changed else None
 
     def _outer(self, normal: Normal) -> Normal:
         if not any(map(self._sees, normal.used())):
@@ -103,9 +124,9 @@ class Pass:
         content = Normal(normal.generators, normal.bottom.term_content())
         divisor = normal.denominator if self._has_divisor() else content
         rest = normal.denominator / divisor
-        return settled(
-            self._terms_rewritten(normal.numerator, divisor) / self._terms_rewritten(rest, UNITY)
-        )
+        top = self._terms_rewritten(normal.numerator, divisor)
+        bottom = self._terms_rewritten(rest, UNITY)
+        return self._course.settled(top / bottom)
 
     def _has_divisor(self) -> bool:
         return not self.rule.left.is_polynomial and len(self.rule.left.bottom) > 1
@@ -123,20 +144,16 @@ class Pass:
         return is_compound(generator)
 
     def _terms_rewritten(self, polynomial: Normal, divisor: Normal) -> Normal:
-        before = self.work
+        before = self._rewrites
         groups = list(self._groups(polynomial, divisor))
         parts = list(self._single(groups) if len(self._patterns) == 1 else self._several(groups))
-        return settled(total(parts)) if self.work > before else polynomial / divisor
+        if self._rewrites == before:
+            return polynomial / divisor
+        self._course.spend(sum(part.size for part in parts) // (10 * _TERMS))
+        return self._course.settled(total(parts))
 
     def _groups(self, polynomial: Normal, divisor: Normal) -> Iterator[_Group]:
-        pieces = [(UNITY, polynomial)]
-        for generator in filter(self._sees, polynomial.used()):
-            pieces = [
-                (monomial * Normal.generator(generator) ** power, part)
-                for monomial, cofactor in pieces
-                for power, part in cofactor.by_powers(generator).items()
-            ]
-        for monomial, cofactor in pieces:
+        for monomial, cofactor in polynomial.collected(set(filter(self._sees, polynomial.used()))):
             quotient = monomial / divisor
             (addend,) = self._matcher.addends(quotient)
             yield _Group(quotient, addend, cofactor)
@@ -147,7 +164,10 @@ class Pass:
         ]
         replacement = self.rule.right(bindings) if self._allows(names) else None
         if replacement is not None:
-            self.work += 1 + sum(len(value.top) for value in bindings.values()) // 10
+            self._rewrites += 1
+            self._course.spend(1 + sum(map(_bulk, bindings.values())))
+            if any(map(is_trigonometric, self._bases)):
+                self._course.settled = with_angles_kept
         return replacement
 
     def _single(self, groups: list[_Group]) -> Iterator[Normal]:
@@ -161,7 +181,7 @@ class Pass:
             if value is None:
                 yield monomial * cofactor
             else:
-                yield value * rest.value() * (UNITY if number else cofactor)
+                yield value * self._matcher.value(rest) * (UNITY if number else cofactor)
 
     def _step(self, subject: Addend) -> tuple[Normal, Addend] | None:
         """The replacement of one match, as often as it fits, and the factors that are left."""
@@ -175,7 +195,9 @@ class Pass:
                 count = min(multiple(candidate.powers[b], p) or 1 for b, p in taken.items())
                 power = unit.scaled(count)
                 left = times(subject.powers, {base: p * power for base, p in taken.items()}, -1)
-                return raised(replacement / Normal.of(scale), power), subject._replace(powers=left)
+                value = raised(replacement / Normal.of(scale), power)
+                self._course.spend(_bulk(value))
+                return value, subject._replace(powers=left)
         return None
 
     def _several(self, groups: list[_Group]) -> Iterator[Normal]:
@@ -195,7 +217,7 @@ class Pass:
                     if shared and (value := self._replacement(bindings, matched)) is not None:
                         for member, coefficient in members:
                             cofactors[member] -= shared * Normal.of(coefficient)
-                        yield value * shared * Addend(_ONE, rest.powers).value()
+                        yield value * shared * self._matcher.value(Addend(_ONE, rest.powers))
         for group, cofactor in zip(groups, cofactors, strict=True):
             yield group.monomial * cofactor / Normal.of(group.addend.coefficient)
 
@@ -211,7 +233,7 @@ class Pass:
             yield bindings, []
             return
         pattern, *others = patterns
-        known = filled_in(pattern.value(), bindings)
+        known = filled_in(self._matcher.value(pattern), bindings)
         options: list[tuple[Bindings, int | None, Gaussian]] = []
         if wildcards(known.formula()):
             for key, place in places.items():
@@ -229,8 +251,15 @@ class Pass:
                     yield complete, [(partner, coefficient), *partners]
 
 
+def _bulk(normal: Normal) -> int:
+    """The number of rewrites that take as long as handling this value."""
+    long_numbers = normal.size * sampled_bits(normal.top) // _BITS_PER_TERM
+    return (normal.size + long_numbers + int(normal.top.total_degree()).bit_length()) // _TERMS
+
+
 def _generality(pattern: Addend) -> tuple[int, int]:
-    return len(wildcards(pattern.value().formula())), len(pattern.powers)
+    powers = (power.formula() for power in pattern.powers.values())
+    return len(wildcards(*pattern.powers, *powers)), len(pattern.powers)
 
 
 def _readings(pattern: Addend, subject: Addend) -> Iterator[tuple[Normal, Addend]]:

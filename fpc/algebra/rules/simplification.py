@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from fpc.algebra.normal import Normal
-from fpc.algebra.rules.rewriting import Pass, Rule
+from fpc.algebra.rules.rewriting import Course, Pass, Rule
 from fpc.algebra.spelling import Speller
 from fpc.errors import FormulaError
-from fpc.limits import PastLimit, check_limit
+from fpc.limits import PastLimit
+
+# A large formula may take as long as this many passes over it, before the limit applies.
+_FREE_ROUNDS = 10
 
 
 def simplify(
@@ -23,17 +26,19 @@ def simplify(
     modes = {mode, *own_modes.values()}
     if modes == {"UNSIMP"}:
         return normal
+    course = Course(speller)
     for rule in rules:
-        normal = Pass(rule, speller, lambda names: mode_of(names) != "UNSIMP").over(normal)
+        normal = Pass(rule, course, lambda names: mode_of(names) != "UNSIMP").over(normal)
     if "STSIMP" in modes:
-        passes = [Pass(rule, speller, lambda names: mode_of(names) == "STSIMP") for rule in rules]
+        course.allowance = _FREE_ROUNDS * course.work
+        passes = [Pass(rule, course, lambda names: mode_of(names) == "STSIMP") for rule in rules]
         return _until_settled(normal, passes)
     return normal
 
 
 def _until_settled(normal: Normal, passes: Sequence[Pass]) -> Normal:
     last_active: dict[str, int] = {}
-    landmark, rounds, work = normal, 0, 0
+    landmark, rounds = normal, 0
 
     def never(reason: str, hint: str | None = None) -> FormulaError:
         active = "; ".join(text for text, last in last_active.items() if 2 * last >= rounds - 1)
@@ -47,13 +52,12 @@ def _until_settled(normal: Normal, passes: Sequence[Pass]) -> Normal:
                 given, normal = normal, single.over(normal)
                 if normal != given:
                     last_active[single.rule.description] = rounds
-                    work += single.work + normal.size // 100
             if rounds not in last_active.values():
                 return normal
             if normal in (before, landmark):
                 raise never("they go round in a circle")
-            check_limit("rewrites", work)
             # Brent's way to notice a cycle of any length.
             landmark = normal if rounds.bit_count() == 1 else landmark
     except PastLimit as error:
+        last_active[single.rule.description] = rounds
         raise never(error.cause, error.hint) from None

@@ -8,7 +8,7 @@ from flint import fmpq
 
 from fpc.algebra import elementary
 from fpc.algebra.calculus import differentiate
-from fpc.algebra.formula import Call, Formula, Function, Variable
+from fpc.algebra.formula import Call, Formula, Function, Variable, postorder
 from fpc.algebra.functions import COS, COSH, EXP, LN, SIN, SINH, SQRT, TAN, TANH
 from fpc.algebra.identities import settled
 from fpc.algebra.normal import UNITY, Normal
@@ -37,6 +37,12 @@ def _suits_recurrence(base: Coefficient, exponent: int) -> bool:
     )
 
 
+def _has_elementary_derivative(function: Function) -> bool:
+    if function.rule is None:
+        return False
+    return all(n.function.builtin for n in postorder([function.rule[1]]) if isinstance(n, Call))
+
+
 class Functions:
     def __init__(self, ring: Arithmetic, evaluate: Evaluator) -> None:
         self._ring = ring
@@ -51,7 +57,7 @@ class Functions:
             return self.power(series, Normal.of(fmpq(1, 2)))
         variable, degree = series.variable, series.degree
         lifted = [self._analytic(self._ring.lift(a, variable, degree), function) for a in arguments]
-        if not function.builtin:
+        if not function.builtin and not _has_elementary_derivative(function):
             return self._by_taylors_formula(function, lifted)
         if function in _TANGENTS:
             sine, cosine = (SIN, COS) if function is TAN else (SINH, COSH)

@@ -24,10 +24,16 @@ OF_1968 = Signs("×", "↑", "i\u0332", "₁₀")
 class Numerals:
     def __init__(self, signs: Signs) -> None:
         self.signs = signs
-        self._decimals = accuracy() is not None
+        self._accuracy = accuracy()
 
     def real(self, value: fmpq) -> str:
-        if self._decimals and value.q >= SIMPLE and value.q % 5 == 0:
+        if self._accuracy is None:
+            return str(value)
+        value = self._accuracy.tidied(value) or value
+        if self._accuracy.is_rounded(value):
+            value = self._accuracy.decimal(value)
+            return self._decimal(value) or str(value)
+        if value.q >= SIMPLE and value.q % 5 == 0:
             return self._decimal(value) or str(value)
         return str(value)
 
