@@ -3,6 +3,7 @@
 # In the order of the table.
 NAMES = (
     "taylor",
+    "scale",
     "unrolled",
     "integrate",
     "operations",
