@@ -13,7 +13,7 @@ from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
 from fpc.program import series_literal
-from fpc.program.values import accumulated, as_integer, not_a_series
+from fpc.program.values import Accumulator, as_integer, not_a_series
 from fpc.syntax import keywords
 from fpc.syntax.tree import Application, Expression
 from fpc.trampoline import Steps
@@ -208,11 +208,11 @@ def _accumulation(
         (name,) = yield from evaluator.names(index, single=True)
         low = yield from evaluator.integer(first, "a bound")
         high = yield from evaluator.integer(last, "a bound")
-        values: list[Value] = [start]
+        accumulator = Accumulator(kind, start)
         with evaluator.looping(name, range(low, high + 1), call.span) as passes:
             for _ in passes:
-                values.append((yield evaluator.steps(body)))
-        return accumulated(kind, values)
+                accumulator.add((yield evaluator.steps(body)))
+        return accumulator.result()
 
     return run
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial, reduce
 
 from fpc.algebra import build
@@ -39,11 +38,27 @@ def as_integer(value: Value, what: str, span: Span) -> int:
     return whole
 
 
-def accumulated(kind: type[Formula], values: Sequence[Value]) -> Value:
-    """The sum or product from left to right. Leading numbers go in pairs, which is much faster."""
-    count = next((k for k, v in enumerate(values) if not isinstance(v, Number)), len(values))
-    head = values[: max(count, 1)]
-    combine = partial(operate, kind)
-    while len(head) > 1:
-        head = [reduce(combine, head[k : k + 2]) for k in range(0, len(head), 2)]
-    return reduce(combine, values[max(count, 1) :], head[0])
+class Accumulator:
+    """A sum or product from left to right.
+
+    Leading numbers are joined in pairs of equal count, which keeps the long operands few.
+    """
+
+    def __init__(self, kind: type[Formula], start: Formula) -> None:
+        self._combine = partial(operate, kind)
+        self._parts: list[Value] = [start]
+        self._count = 1
+
+    def add(self, value: Value) -> None:
+        parts = self._parts
+        if not (isinstance(value, Number) and isinstance(parts[-1], Number)):
+            self._parts = [self._combine(self.result(), value)]
+            return
+        self._count += 1
+        carries = self._count
+        while parts and carries % 2 == 0:
+            value, carries = self._combine(parts.pop(), value), carries // 2
+        parts.append(value)
+
+    def result(self) -> Value:
+        return reduce(self._combine, self._parts)

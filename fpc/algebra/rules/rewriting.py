@@ -149,8 +149,10 @@ class Pass:
         parts = list(self._single(groups) if len(self._patterns) == 1 else self._several(groups))
         if self._rewrites == before:
             return polynomial / divisor
-        self._course.spend(sum(part.size for part in parts) // (10 * _TERMS))
-        return self._course.settled(total(parts))
+        result = total(parts)
+        # Terms that only pass through FLINT cost about a tenth of those that are matched.
+        self._course.spend(_bulk(result) // 10)
+        return self._course.settled(result)
 
     def _groups(self, polynomial: Normal, divisor: Normal) -> Iterator[_Group]:
         for monomial, cofactor in polynomial.collected(set(filter(self._sees, polynomial.used()))):

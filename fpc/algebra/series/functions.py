@@ -57,7 +57,7 @@ class Functions:
             return self.power(series, Normal.of(fmpq(1, 2)))
         variable, degree = series.variable, series.degree
         lifted = [self._analytic(self._ring.lift(a, variable, degree), function) for a in arguments]
-        if not function.builtin and not _has_elementary_derivative(function):
+        if not function.builtin and not (degree and _has_elementary_derivative(function)):
             return self._by_taylors_formula(function, lifted)
         if function in _TANGENTS:
             sine, cosine = (SIN, COS) if function is TAN else (SINH, COSH)
@@ -167,7 +167,9 @@ class Functions:
             assert isinstance(slope, Series)
             if isinstance(outer, Series):
                 outer.regular()
-        except (Singular, Undetermined):
+        except (Singular, Undetermined) as error:
+            if isinstance(error, Undetermined) and not function.builtin:
+                raise  # more terms may show that the derivative's singularity is removable
             place = f"{argument.variable.name} = 0"
             raise Singular(f"{function.name} has a branch point at {place}") from None
         start = self.call(function, [argument.coefficient(0)])
