@@ -15,6 +15,8 @@ FAULTS = {
     "f §= x": "needs ':='",
     "f := 2§x": "operator is missing",
     "f := a §sub 50": "operator is missing",
+    "f := sin^2§(x)": "takes brackets",
+    "RULE x^@n -> 0 WHERE 1 < @n §< 4": "cannot be chained",
     "f := 1§,5": "decimal point",
     "f := §(x + 1;": "')' is missing",
     "f := x§);": "closes nothing",

@@ -141,6 +141,16 @@ def test_conventions_of_1968(formula):
     assert shown(formula, HEADING) == UNDER_A_HEADING[formula]
 
 
+def test_old_names_may_start_with_a_keyword():
+    assert shown("real part*initial value", HEADING + "real part := 3; initial value := 2;") == "6"
+
+
+@pytest.mark.parametrize("count", range(10))
+def test_a_sum_of_numbers_around_a_variable(count):
+    terms = f"FOR k := 1 TO 20 DO a[k] := 2^k; END FOR; a[{count + 1}] := x;"
+    assert shown("SUM(k, 1, 20, a[k])", terms) == f"x+{2**21 - 2 - 2 ** (count + 1)}"
+
+
 def test_division_by_zero_under_a_heading_warns():
     with pytest.warns(RuntimeWarning, match="3:2: warning: division by zero"):
         assert shown("1/0", HEADING) == "10000000000"

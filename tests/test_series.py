@@ -51,6 +51,18 @@ def test_every_function_with_symbolic_coefficients(function):
     assert abs(difference.subs({"a": 0.3, "b": 0.7, x: 1.1})) < 1e-12
 
 
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("SERIES(Si(x), x, 5)", "Si(0)+x-1/18*x^3+1/600*x^5+O(x^6)"),
+        ("SERIES(Si(x^2), x, 1)", "Si(0)+O(x^2)"),
+        ("Si(TPS(x, 0))", "Si(0)+O(x)"),
+    ],
+)
+def test_a_derivative_with_a_removable_singularity(formula, expected):
+    assert shown(formula, "FUNCTION Si(u) DER sin(u)/u;") == expected
+
+
 def test_a_series_of_degree_200():
     _, z = sympy.ring("x", sympy.QQ)
     series = sympy.polys.ring_series

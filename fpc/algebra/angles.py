@@ -178,8 +178,9 @@ def _length(normal: Normal) -> tuple[int, int]:
     return normal.size, len(normal.used())
 
 
-def _highest_power(normal: Normal, generator: Formula) -> int:
-    return max(normal.degree(generator), normal.denominator.degree(generator))
+def _with_squares(normal: Normal) -> set[Formula]:
+    degrees = zip(normal.generators, normal.top.degrees(), normal.bottom.degrees(), strict=True)
+    return {generator for generator, up, down in degrees if up > 1 or down > 1}
 
 
 def _span(polynomial: Normal, generator: Formula) -> int:
@@ -228,12 +229,12 @@ def _evaluated(polynomial: fmpz_poly | fmpq_poly, point: Normal) -> Normal:
 
 def with_pythagoras(normal: Normal, shortest: bool) -> Normal:
     """Where a sine and a cosine of one angle meet, one of the two keeps no square."""
-    used = normal.used()
+    used, squared = normal.used(), () if shortest else _with_squares(normal)
     for sine in used:
         if not isinstance(sine, Call) or sine.function not in (SIN, SINH):
             continue
         cosine = Call(COS if sine.function is SIN else COSH, *sine.operands)
-        if cosine in used or (not shortest and _highest_power(normal, sine) > 1):
+        if cosine in used or sine in squared:
             sign = 1 if sine.function is SIN else -1
             s, c = normal_of(sine), normal_of(cosine)
             forms = [rewritten(normal, sine, 2, (UNITY - c * c).scaled(sign))]

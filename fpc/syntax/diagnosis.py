@@ -15,6 +15,7 @@ _FIRST_WORDS = re.compile(r"[^\W\d]\w*(?: +[^\W\d]\w*){0,2}")
 _NEW_STATEMENT = re.compile(
     rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w)|\w+(?:\[[^\]]*\])?\s*:="
 )
+_UNBRACKETED = re.compile(r"\b((?:arc)?(?:sin|cos|tan)h?|exp|ln|sqrt)(?:\^\d+|[²³])?\s*\Z")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
 _EXPECTED = {
     "_ASSIGN": "':='",
@@ -110,6 +111,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
     if token.type == "POWER" and previous.type in OPERAND_ENDS and "TIMES" in expected:
         hint = "write (a^b)^c or a^(b^c)"
         return FormulaError("a power of a power needs parentheses", span, hint)
+    if token.type == "RELATION" and scanner.keyword == "RULE" and "_AND" in expected:
+        return FormulaError("comparisons cannot be chained", span, "write a < b AND b < c")
     if token.type == "_COMMA" and _DECIMAL_COMMA.match(scanner.text, span.start):
         return FormulaError("unexpected comma in a number", span, "use a decimal point: 1.5")
     if previous.type == "FREE_TEXT" and scanner.label is None:
@@ -124,6 +127,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         hint = "write every product with '*', as in 2*x"
         if scanner.keyword == "FOR":
             hint = "a loop reads FOR n := low TO high DO ... END FOR"
+        elif applied := _UNBRACKETED.search(scanner.text, max(0, span.start - 40), span.start):
+            hint = f"a function takes brackets, as in {applied[1]}(x) or {applied[1]}(x)^2"
         return FormulaError(f"an operator is missing before '{written}'", span, hint)
     if token.type in ("_CLOSE", "_CLOSE_INDEX") and previous.type in OPERAND_ENDS:
         if scanner.brackets and not expected & {"_ASSIGN", "_OPEN"}:

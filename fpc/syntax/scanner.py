@@ -47,6 +47,7 @@ OPERAND_ENDS = frozenset(("NAME", "NUMERAL", "IMAGINARY", "_CLOSE", "_CLOSE_INDE
 _BLANKS = re.compile(_SPACE)
 _SEPARATORS = re.compile(r"(?:[\s;]+|\#[^\n]*)*+")
 _KEYWORD = re.compile(rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w|{_SPACE}(?::=|≔|\[))")
+_REST_OF_NAME = re.compile(r"[\w ]++(?::=|≔)")
 _CLOSER = re.compile(rf"{keywords.pattern(f'END {block}' for block in keywords.BLOCKS)}(?!\w)")
 _STRING = re.compile(r"\(((?:[^)]+|\)\))*+)\)")
 _LABEL = re.compile(r"\(([^:≔]*+)(?::=|≔)")
@@ -116,7 +117,10 @@ class Scanner:
     def _opening(self) -> list[Token]:
         if not (match := _KEYWORD.match(self.text, self.offset)):
             return []
-        self.keyword = _KEYWORD_OF[keywords.squeezed(match[0])]
+        word = _KEYWORD_OF[keywords.squeezed(match[0])]
+        if self.headed and word != "FOR" and _REST_OF_NAME.match(self.text, match.end()):
+            return []  # a name with blanks, such as `initial value`
+        self.keyword = word
         self.offset = match.end()
         keyword = self._token(keywords.STATEMENTS[self.keyword], self.keyword, match.start())
         return [keyword, self._free_text(keyword.type)] if keyword.type in _FREE else [keyword]
