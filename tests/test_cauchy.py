@@ -175,3 +175,28 @@ def test_pickling_threads_and_fork(target):
     with multiprocessing.get_context("fork").Pool(2) as processes:
         results += processes.starmap(slope_term, [(p, slope) for slope in slopes])
     assert [s.coefficient("u", 1, 1).mean() for s in results] == [-1, -4, -9, -16] * 2
+
+
+@on_both_targets
+@pytest.mark.parametrize("variables", ["t", "t, x"])
+@pytest.mark.parametrize("base", [0, 1e-6, -1e-3, 1e-3j])
+def test_whole_exponent_from_the_call_allows_a_small_base(target, variables, base):
+    p = problem(target, variables, "u", "DER(u, t) = (b + t)^n", "INITIAL u = 0")
+    series = p.taylor(20, b=base, n=np.arange(16))
+    found = [series.coefficient("u", k + 1, *[0] * ("x" in variables)) for k in range(20)]
+    expected = [
+        [math.comb(n, k) * base ** max(n - k, 0) / (k + 1) for n in range(16)] for k in range(20)
+    ]
+    np.testing.assert_allclose(found, expected, 1e-14)
+
+
+@on_both_targets
+def test_whole_and_other_exponents_in_one_batch(target):
+    p = problem(target, "t, x", "u", "DER(u, t) = (b + t)^n", "INITIAL u = 0")
+    b, n = np.array([1e60, 3, 3, 3, 3]), np.array([2, 2.5, -2, 16, 1e-300])
+    assert_close(p.taylor(3, b=b, n=n).coefficient("u", 3, 0), n * (n - 1) * b ** (n - 2) / 6)
+
+
+def test_value_after_a_step_whose_powers_overflow():
+    series = problem("numpy", "t", "y", "DER(y, t) = -k*y").taylor(30, y=1, k=1e-11)
+    assert_close(series(t=1e11), [math.exp(-1)])

@@ -9,6 +9,7 @@ from kernel_tools import on_both_targets
 
 import fpc
 
+DECLARED = "FUNCTION f; FUNCTION g(z) DER g(2*z); SPEC DER(x, h, 2*h);\n"
 BURGERS = ("t, x", "u", "DER(u, t) + a*u*DER(u, x) = 0")
 # Each parameter can spoil the point in one way.
 FRAGILE = [
@@ -31,12 +32,15 @@ SOUND |= {"twin": 2, "square": 1}
         (["sin(DER(u, t)) = u"], "needs a guess"),
         (["DER(u, t) = f(u)"], "derivative of the function 'f' is not known"),
         (["DER(u, t) = g(u)"], "ever more functions"),
+        (["DER(u, t) = SUBST(u, t, t - 1)"], "cannot move the unknown u to another t"),
+        (["DER(u, t) = DER(u, x, x) + DER(u, y, y)"], "y is not a variable of the problem"),
+        (["DER(u, t) = DER(h, x)"], "makes h vary with x"),
         (["DER(u, t, t) = u_t"], "would coincide as 'u_t'"),
     ],
 )
 def test_problems_that_cannot_be_compiled(statements, message):
     with pytest.raises(fpc.FormulaError, match=message) as error:
-        problem("numpy", "t, x", "u", *statements, before="FUNCTION f; FUNCTION g(z) DER g(2*z);\n")
+        problem("numpy", "t, x", "u", *statements, before=DECLARED)
     assert error.value.line == 2
 
 

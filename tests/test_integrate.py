@@ -55,6 +55,7 @@ def test_dense_output_of_independent_orbits(target, sign):
     [
         ([0, 1], 1e-20, {"cubic": 1}, 1e-20 * math.e),
         ([0, 30], 1e-60, {"growth": 1}, 1e-60 * math.exp(30)),
+        ([0, 30], 1e-279, {"growth": 1}, 1e-279 * math.exp(30)),
         ([0, -150], 1, {"growth": 1}, math.exp(-150)),
         ([0, 1], 1, {"flat": 1e13}, 1 + 1e13 * math.factorial(22) ** 2 / math.factorial(45)),
         ([-20, 50], 1, {"pulse": 1}, 1 + math.sqrt(math.pi)),
@@ -67,6 +68,39 @@ def test_dense_output_of_independent_orbits(target, sign):
 )
 def test_steps_that_could_go_wrong(target, times, start, switch, end):
     assert solve(target, times, start, **switch)[-1] == pytest.approx(end, rel=1e-12, abs=0)
+
+
+@on_both_targets
+@pytest.mark.parametrize(
+    ("forcing", "area"),
+    [
+        ("exp(-400*(t - 2)^2)", math.sqrt(math.pi) / 20),
+        ("exp(-10^8*(t - 2)^2)", math.sqrt(math.pi) / 10**4),
+        ("1/cosh(10*(t - 17))^2", 0.2),
+        ("tanh(200*(t - 17)) - tanh(200*(t - 17.1))", 0.2),
+        ("sin(t)^30", 10 * math.pi * math.comb(30, 15) / 2**30),
+        ("sin(t)^12", 10 * math.pi * math.comb(12, 6) / 2**12),
+        ("(1 - cos(t))^15", 10 * math.pi * math.comb(30, 15) / 2**15),
+    ],
+)
+def test_no_pulse_is_lost_beside_slow_motion(target, forcing, area):
+    p = problem(target, "t", "y, z", f"DER(y, t) = {forcing}", "DER(z, t) = -drift*z")
+    for tol in (1e-15, 1e-7):
+        found = p.integrate([0, 10 * math.pi], tol, y=1, z=1, drift=[0, 0.1]).y[-1]
+        assert_close(found, [1 + area] * 2, 1000 * tol)
+
+
+@on_both_targets
+def test_free_flight_meets_a_thin_wall(target):
+    p = problem(target, "t", "x", "DER(x, t, t) = -DER(exp(-10^4*(x - 30)^2), x)")
+    assert_close(p.integrate([0, 100], x=0, x_t=1).x_t[-1], -1, 1e-10)
+
+
+@on_both_targets
+@pytest.mark.parametrize(("end", "tol"), [(1e16, 1e-15), (10**16.5, 1e-15), (1e30, 1e-6)])
+def test_span_far_longer_than_the_first_step(target, end, tol):
+    found = problem(target, "t", "y", "DER(y, t) = exp(-y)").integrate([0, 1, end], tol, y=0).y
+    assert_close(found, np.log1p([0, 1, end]), 100 * tol)
 
 
 @on_both_targets

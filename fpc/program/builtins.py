@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from fpc.algebra import build, calculus
-from fpc.algebra.formula import Call, Formula, Function, Partial, Product, Sum, Variable, postorder
+from fpc.algebra.formula import Call, Formula, Function, Product, Sum, Variable
 from fpc.algebra.functions import SPELLINGS
 from fpc.algebra.normal import Normal
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
-from fpc.program import series_literal
+from fpc.program import series_literal, unknowns
 from fpc.program.values import Accumulator, as_integer, not_a_series
 from fpc.syntax import keywords
 from fpc.syntax.tree import Application, Expression
@@ -90,32 +90,15 @@ def _derivative(call: Application, evaluator: Evaluator) -> Steps[Value]:
     value: Value = yield evaluator.steps(call.arguments[0])
     problem = evaluator.problem
     for expression in call.arguments[1:]:
-        if problem and isinstance(value, Formula) and _holds_unknown(value, evaluator):
-            value = _derivative_in_problem(value, (yield evaluator.steps(expression)), evaluator)
+        if problem and isinstance(value, Formula) and unknowns.held(value, problem):
+            by = yield evaluator.steps(expression)
+            unknowns.check_variable(call.arguments[0], by, problem)
+            value = unknowns.derivative(value, by, problem)
         else:
             variable = yield from evaluator.variable(expression, within=value)
             known = evaluator.scope.declared.derivatives.get(variable, {})
             value = operations.differentiate(value, variable, known)
     return value
-
-
-def _holds_unknown(value: Value, evaluator: Evaluator) -> bool:
-    unknowns = evaluator.problem.unknowns if evaluator.problem else ()
-    variables = calculus.variables_of([operations.as_polynomial(value)]) if unknowns else ()
-    return any(variable in unknowns for variable in variables)
-
-
-def _derivative_in_problem(formula: Formula, by: Value, evaluator: Evaluator) -> Formula:
-    """By anything but the problem's variables, the unknowns' derivatives count as variables."""
-    assert evaluator.problem is not None
-    if isinstance(by, Variable) and by in evaluator.problem.variables:
-        return Partial(formula, by)
-    if not isinstance(by, Variable | Partial):
-        raise FormulaError("DER needs a variable to differentiate by")
-    pushed, by = (calculus.push_partials(f, evaluator.problem.unknowns) for f in (formula, by))
-    jets: list[Formula] = [node for node in postorder([pushed]) if isinstance(node, Partial)]
-    slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
-    return calculus.differentiate(pushed, Variable("#"), slopes)
 
 
 def _substitution(call: Application, evaluator: Evaluator) -> Steps[Value]:
@@ -128,6 +111,8 @@ def _substitution(call: Application, evaluator: Evaluator) -> Steps[Value]:
             if target in replacements:
                 raise FormulaError(f"{variable.name} is substituted twice", old.span)
         replacements[target] = yield evaluator.steps(new)
+    if evaluator.problem:
+        unknowns.check_substitution(value, replacements, evaluator.problem)
     return operations.substitute(value, replacements)
 
 
@@ -138,7 +123,7 @@ def _simplification(call: Application, evaluator: Evaluator) -> Steps[Value]:
 
 def _conjugate(call: Application, evaluator: Evaluator) -> Steps[Value]:
     value: Value = yield evaluator.steps(call.arguments[0])
-    if _holds_unknown(value, evaluator):
+    if evaluator.problem and unknowns.held(value, evaluator.problem):
         hint = "write the real and imaginary parts, or the conjugate, as unknowns of their own"
         raise FormulaError(
             "CC of an unknown is not analytic, so it has no Taylor series", hint=hint

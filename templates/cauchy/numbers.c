@@ -74,3 +74,11 @@ FPC_INLINE cy_number cy_sech2(cy_number a) {
     cy_number small = CY_OF(exp)(cy_scale(a, away)), sum = cy_add(cy_all(1, 0), small);
     return cy_divide(cy_times(small, 4), cy_multiply(sum, sum));
 }
+
+/* 1 where n is the place of a set bit in `members`, and else 0. */
+FPC_INLINE cy_number cy_among(cy_number n, cy_number members) {
+    vmask found = {0};
+    for (int bits = (int)cy_real_part(members)[0], place = 0; bits; bits >>= 1, place++)
+        if (bits & 1) found |= VM(cy_size(cy_subtract(n, cy_all(place, 0))) == 0.0);
+    return cy_select(found, cy_all(1, 0), cy_zero());
+}

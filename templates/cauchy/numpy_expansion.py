@@ -25,6 +25,8 @@ class _Scheme(NamedTuple):
     constant: Sequence[int]  # the series that depend on no variable
     remembered: Sequence[int]  # those whose earlier slices are read
     transient: Sequence[int]  # those that only serve to solve a system
+    # The arguments of exponentials (True) and the bases of high powers (False).
+    steep: Sequence[tuple[int, bool]]
     needs: _Needs
 
 

@@ -86,10 +86,17 @@ def _sech2(z: _Array) -> _Array:
     return np.asarray(4 * small / (1 + small) ** 2)
 
 
+def _among(n: _Array, members: _Array) -> _Array:
+    """Whether n is the place of a set bit in `members`."""
+    bits = int(members[0].real)
+    return np.isin(n, [k for k in range(bits.bit_length()) if bits >> k & 1])
+
+
 def _start_value(name: str, first: _Array, *others: _Array) -> _Array:
     own: dict[str, Callable[..., _Array]] = {
         "same": np.asarray,
         "sech2": _sech2,
+        "among": _among,
         "ln": np.log,
     }
     if first.dtype.kind == "c":

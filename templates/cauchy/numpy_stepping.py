@@ -58,15 +58,17 @@ class _Stepper:
         """`out` has the shape (fields, times, points)."""
         norms = self.expand()
         shortest = np.maximum(4 * _EPSILON * np.abs(self.time), 1e-300)
-        overflowed = self.live & ~np.isfinite(norms[-2] + norms[-1])
-        if overflowed.any():  # in a shorter unit of time the coefficients are smaller
-            self.drop(overflowed & (self.unit <= shortest))
-            self.unit[overflowed] *= 2.0**-20
-            return
         # Errors are measured against this. A state of 0 has no scale of its own.
         size = np.maximum(norms[0], _EPSILON * norms[1])
-        size = np.where(size > 0, np.maximum(size, 1e-250), 1e-30)
-        end, length = self.settle(self.propose(norms, size, shortest), size, shortest)
+        size = np.where(size > 0, np.maximum(size, 1e-280), 1e-30)
+        length = self.propose(norms, size, shortest)
+        fitting = (norms[-2] + norms[-1] < 1e300) & (length >= self.unit * 2.0**-24)
+        if (unfit := self.live & ~fitting).any():
+            # In a shorter unit of time the coefficients are smaller.
+            self.drop(unfit & (self.unit <= shortest))
+            self.unit[unfit] *= 2.0**-20
+            return
+        end, length = self.settle(length, size, shortest)
         self.report(end, out)
         self.time, self.unit = end, np.where(self.live, _unit_for(length), self.unit)
 
@@ -84,20 +86,30 @@ class _Stepper:
         """Jorba and Zou's step, from the last two coefficients.
 
         Small last terms prove nothing while the terms still grow, as they do on the way
-        to a pulse, so the step also stays where they are below the middle one.
+        to a pulse, so the step also stays where they are below the middle one, and
+        where no steep function can hide a pulse. Those two cautions have a floor: they
+        would otherwise never pass a zero of high order.
         """
         order = len(norms) - 1
         radii = [size ** (1 / n) / norms[n] ** (1 / n) for n in (order - 1, order)]
-        ratio = np.minimum(*radii) * math.exp(-2 - 0.7 / (order - 1))
+        usual = self.unit * np.minimum(*radii) * math.exp(-2 - 0.7 / (order - 1))
+        floor = np.maximum(2.0**-30 * np.minimum(usual, self.span), 4 * shortest)
         middle = np.where(norms[order // 2] > 0, norms[order // 2], np.inf)
-        falling = (middle / norms[order]) ** (1 / (order - order // 2))
-        length: _Array = self.unit * np.minimum(ratio, falling)
+        falling = self.unit * (middle / norms[order]) ** (1 / (order - order // 2))
+        length: _Array = np.minimum(usual, np.maximum(falling, floor))
         # Coefficients that promise far more than the span are probed at a few odd
         # places, and coefficients that vanish, at many.
         if (probed := length > 4 * self.span).any():
             covered = np.where(length == np.inf, 0, self.time - self.times[0])
             probe = np.maximum(0.0381966 * self.span + covered, 4 * shortest)
-            return np.where(probed, probe, length)
+            length = np.where(probed, probe, length)
+        for series, is_exponent in self.expansion.scheme.steep:
+            argument = self.expansion.arrays[series][:4, 0]
+            while (
+                cut := _may_hide(argument, is_exponent, order, length / self.unit)
+                & (length > 2 * floor)
+            ).any():
+                length = np.where(cut, length / 2, length)
         return length
 
     def settle(
@@ -183,6 +195,14 @@ class _Stepper:
             out[:, moments, points] = _horner(self.polynomials[:, :, points], x)
             self.moment, counts = self.moment + now, counts - now
         self.live &= self.moment < len(self.times)
+
+
+def _may_hide(argument: _Array, is_exponent: bool, order: int, x: _Array) -> _Array:
+    """Whether an exponent changes too much within x units, or a base bends too much."""
+    terms = [abs(c) * x**k for k, c in enumerate(argument)]
+    if is_exponent:
+        return np.asarray(4 * sum(terms[1:]) > np.maximum(order, abs(argument[0].real)))
+    return np.asarray(2 * sum(terms[2:]) > sum(terms[:2]))
 
 
 def _unit_for(length: _Array) -> _Array:

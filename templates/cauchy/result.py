@@ -69,9 +69,7 @@ class _TaylorPolynomials:
         shapes = {name: array.shape for name, array in arrays.items()}
         shape = _batch_shape({"the batch": tuple(batch), **shapes})
         widened = (unknowns, *[1] * (len(shape) - len(batch)), *batch)
-        total = np.zeros(
-            (unknowns, *shape), np.result_type(self.coefficients, *arrays.values())
-        )
+        dtype = np.result_type(self.coefficients, *arrays.values())
         steps = [
             np.subtract(
                 arrays[name], origin, dtype=np.result_type(arrays[name], origin)
@@ -80,11 +78,19 @@ class _TaylorPolynomials:
             else None
             for name, origin in self._point.items()
         ]
-        still = [axis for axis, step in enumerate(steps) if step is None]
-        # From the highest degree down, so that small terms are not lost one by one.
-        for term in np.flatnonzero(~self.exponents[:, still].any(axis=1))[::-1]:
-            value = self.coefficients[:, term].reshape(widened)
-            for step, power in zip(steps, self.exponents[term].tolist(), strict=True):
-                value = value * step**power if power else value
-            total += value
-        return total
+
+        def nested(terms: _Array, axis: int) -> _Array:
+            """By Horner's rule, because a step's powers alone may overflow."""
+            if axis == len(steps):
+                return np.asarray(self.coefficients[:, terms[0]].reshape(widened))
+            powers, step = self.exponents[terms, axis], steps[axis]
+            if step is None:
+                return nested(terms[powers == 0], axis + 1)
+            total = np.zeros((unknowns, *shape), dtype)
+            for power in range(powers.max(), -1, -1):
+                total *= step
+                total += nested(terms[powers == power], axis + 1)
+            return total
+
+        values = nested(np.arange(len(self.exponents)), 0)
+        return values if arrays else values.copy()

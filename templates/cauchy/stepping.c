@@ -47,18 +47,26 @@ FPC_INLINE vreal taylor_unit_for(vreal length) { return (vreal)((vbits)length & 
 /* What errors are measured against. A state of 0 has no scale of its own. */
 FPC_INLINE vreal taylor_size(taylor_norms norms) {
     const vreal size = vr_larger(norms.state, TAYLOR_EPSILON * norms.rate);
-    return vr_select(VM(size > 0.0), vr_larger(size, vr_all(1e-250)), vr_all(1e-30));
+    return vr_select(VM(size > 0.0), vr_larger(size, vr_all(1e-280)), vr_all(1e-30));
 }
 
-/* Jorba and Zou's step, in units. Small last terms prove nothing while the terms still grow, as
-   they do on the way to a pulse, so it also stays where they are below the middle one. */
+/* Jorba and Zou's step, in units. */
 FPC_INLINE vreal taylor_step_ratio(int order, taylor_norms norms, vreal size) {
     const double safety = -0.044 - (2 + 0.7 / (order - 1)) * 1.4426950408889634;
+    return taylor_rough_exp2(vr_smaller(taylor_rough_root(size, norms.last_but_one, order - 1, safety),
+                                        taylor_rough_root(size, norms.last, order, safety)));
+}
+
+/* Small last terms prove nothing while the terms still grow, as they do on the way to a pulse.
+   Within so many units they are below the middle one. */
+FPC_INLINE vreal taylor_falling_ratio(int order, taylor_norms norms) {
     const vreal middle = vr_select(VM(norms.middle > 0.0), norms.middle, vr_all(INFINITY));
-    const vreal early = taylor_rough_root(size, norms.last_but_one, order - 1, safety);
-    const vreal late = vr_smaller(taylor_rough_root(size, norms.last, order, safety),
-                                  taylor_rough_root(middle, norms.last, order - order / 2, 0));
-    return taylor_rough_exp2(vr_smaller(early, late));
+    return taylor_rough_exp2(taylor_rough_root(middle, norms.last, order - order / 2, 0));
+}
+
+/* Caution cuts the `usual` step no further, or it would never pass a zero of high order. */
+FPC_INLINE vreal taylor_floor(const taylor_lanes *lanes, vreal usual, double span) {
+    return vr_larger(0x1p-30 * vr_smaller(usual, vr_all(span)), 4 * taylor_shortest(lanes->time));
 }
 
 /* Coefficients that promise far more than the whole span are probed at a few odd places, and

@@ -68,6 +68,8 @@ def _ordinary(problem: Problem) -> Iterator[str]:
     ]
     # The rate of a chained field is an integral itself, so the two cannot disagree.
     yield _table("struct { int series, rate, implicit, chained; }", "cy_fields", rows)
+    if problem.scheme.steep:
+        yield _table("struct { int series, is_exponent; }", "cy_steep", problem.scheme.steep)
 
 
 def _partial(problem: Problem) -> Iterator[str]:

@@ -21,5 +21,6 @@ def start_value(problem: Problem, start: Start) -> str:
         return f"cy_declared(work, {details}, (const cy_number[]){{{arguments}}})"
     if start.function == "same":
         return arguments
-    function = "cy_sech2" if start.function == "sech2" else f"CY_OF({start.function})"
+    is_own = start.function in ("sech2", "among")
+    function = f"cy_{start.function}" if is_own else f"CY_OF({start.function})"
     return f"{function}({arguments})"

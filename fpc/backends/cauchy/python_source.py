@@ -131,6 +131,7 @@ def _scheme(problem: Problem, needs: str) -> _Code:
         constant=sorted(scheme.constant),
         remembered=sorted(scheme.remembered),
         transient=sorted(scheme.transient),
+        steep=[_call("", *one) for one in scheme.steep],
         needs=_Code(needs),
     )
 

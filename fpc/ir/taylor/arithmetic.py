@@ -6,12 +6,13 @@ from collections.abc import Iterable
 
 from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
-from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Term
+from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Steep, Term
 
 Value = tuple[Term, ...]  # their sum
 
 UNIT = Gaussian(1)
 ONE = 0  # the position of the series 1
+STEEP_POWER = 5
 _LONGEST_SUM = 16  # so that a sum which many others extend is not added up again in each
 
 
@@ -43,6 +44,7 @@ class Arithmetic:
         # What to say where a series' divisor vanishes, and where its value is not finite.
         self.if_singular: dict[int, str] = {}
         self.if_infinite: dict[int, str] = {}
+        self.steep: dict[Steep, None] = {}
         self._known: dict[Series, int] = {}
 
     def append(self, series: Series) -> int:
@@ -143,6 +145,8 @@ class Arithmetic:
             term = self._one_term(base)
             if term.factor is not None or term.number not in (UNIT, -UNIT):
                 base = plain(self.stored(base))
+            if exponent >= STEEP_POWER:
+                self.steep[Steep(self.single(base).series, False)] = None
         power = base
         for bit in f"{exponent:b}"[1:]:
             power = self.multiply(power, power)

@@ -8,7 +8,18 @@ from dataclasses import replace
 
 from fpc.algebra.graphs import components
 from fpc.ir.taylor.recurrences import Expander
-from fpc.ir.taylor.scheme import Check, Read, Scheme, Series, Stage, System, Test, When, reads_of
+from fpc.ir.taylor.scheme import (
+    Check,
+    Read,
+    Scheme,
+    Series,
+    Stage,
+    Steep,
+    System,
+    Test,
+    When,
+    reads_of,
+)
 
 
 def arrange(
@@ -34,6 +45,7 @@ def arrange(
     series = _values_only(series, reads, placed(fields))
     functions = [one.start.function for one in series if one.start]
     remembered = frozenset({*placed(fields), *_remembered(series)})
+    steep = [Steep(place[draft], kind) for draft, kind in expander.steep if draft in place]
     return Scheme(
         tuple(series),
         tuple(stages),
@@ -43,6 +55,7 @@ def arrange(
         constant,
         remembered,
         frozenset(_transient(series, stages, reads, remembered)),
+        tuple(one for one in steep if one.series in remembered and series[one.series].degrees[0]),
         placed(unknowns),
         placed(fields),
         tuple(dict.fromkeys(f for f in functions if not isinstance(f, str))),

@@ -7,24 +7,35 @@ Then f = F(a) has D f = F'(a) * D a, whose coefficient n needs F'(a) only below 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from fpc.algebra import build
 from fpc.algebra import formula as nodes
 from fpc.algebra.formula import Formula, Function, Variable, fold
-from fpc.algebra.functions import ELEMENTARY, LN, SQRT, TANH
+from fpc.algebra.functions import COSH, ELEMENTARY, EXP, LN, SINH, SQRT, TANH
 from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
 from fpc.ir.code import DeclaredFunction
 from fpc.ir.optimiser import regroup
-from fpc.ir.taylor.arithmetic import ONE, UNIT, Arithmetic, Value, as_number, negated, number, plain
-from fpc.ir.taylor.scheme import Convolution, Series, Start
+from fpc.ir.taylor.arithmetic import (
+    ONE,
+    STEEP_POWER,
+    UNIT,
+    Arithmetic,
+    Value,
+    as_number,
+    negated,
+    number,
+    plain,
+)
+from fpc.ir.taylor.scheme import Convolution, Series, Start, Steep
 
 _NOT_ANALYTIC = "the problem is not analytic"
 _MOST_COMPANIONS = 200
 _HIGHEST_ROOT_POWER = 9
+_EXPONENT_BITS = 4
 
 Scope = dict[Formula, Value]
 
@@ -104,6 +115,8 @@ class Expander(Arithmetic):
 
     def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
         operands = tuple(map(self.stored, arguments))
+        if function in (EXP, SINH, COSH, TANH):
+            self.steep[Steep(operands[0], True)] = None
 
         def define(series: int) -> None:
             if function is SQRT:  # f*f = a
@@ -168,10 +181,49 @@ class Expander(Arithmetic):
             return power if whole >= 0 else self.divide(plain(ONE), power, cause)
         if exact == UNIT / Gaussian(2):
             return self._call(SQRT, [base])
-        operands = (self.stored(base), self.stored(exponent))
+        if exact is None and self._varies(base) and not self._varies(exponent):
+            return self._parameter_power(base, self.stored(exponent))
+        return self._general_power(base, exponent)
+
+    def _varies(self, value: Value) -> bool:
+        return not self.is_constant(self.stored(value))
+
+    def _parameter_power(self, base: Value, exponent: int) -> Value:
+        """Where the call gives a small whole exponent, by squaring; elsewhere a general power.
+
+        The general recurrence divides by the base, so it loses every digit of y^2 for a small y.
+        Factors of 0 and 1 choose between the two at each point.
+        """
+
+        def among(members: Iterable[int]) -> Value:
+            mask = self.stored(number(Gaussian(sum(1 << n for n in members))))
+            return self._started(Start("among", (exponent, mask)), "a power", lambda _: None)
+
+        def chosen(condition: Value, yes: Value, no: Value) -> Value:
+            otherwise = plain(self.stored(self.add(plain(ONE), negated(condition))))
+            parts = self.multiply(condition, yes), self.multiply(otherwise, no)
+            return plain(self.stored(self.add(*parts)))
+
+        small = range(1 << _EXPONENT_BITS)
+        power, square = plain(ONE), base
+        for bit in range(_EXPONENT_BITS):
+            if bit:  # A square that is not needed is 0, so that it cannot overflow.
+                root = plain(self.stored(self.multiply(among(small[1 << bit :]), square)))
+                square = self.multiply(root, root)
+                if bit == 1:
+                    self.steep[Steep(self.stored(root), False)] = None
+            is_set = among(n for n in small if n >> bit & 1)
+            power = self.multiply(power, chosen(is_set, square, plain(ONE)))
+        general = self._general_power(chosen(among(small), plain(ONE), base), plain(exponent))
+        return chosen(among(small), power, general)
+
+    def _general_power(self, base: Value, exponent: Value) -> Value:
+        exact, operands = as_number(exponent), (self.stored(base), self.stored(exponent))
         start = Start("power", operands)
         if exact is not None and not self.is_constant(operands[0]):
             start = self._root_power(operands[0], exact) or start
+        if exact is None or abs(exact.real) >= STEEP_POWER:
+            self.steep[Steep(operands[0], False)] = None
         return self._started(start, "a power", partial(self._define_power, operands, exponent))
 
     def _root_power(self, base: int, exponent: Gaussian) -> Start | None:
@@ -189,6 +241,7 @@ class Expander(Arithmetic):
         base = operands[0]
         if not self.is_constant(operands[1]):  # D f = f * D(p*ln(a))
             logarithm = self.multiply(exponent, self._call(LN, [plain(base)]))
+            self.steep[Steep(self.stored(logarithm), True)] = None
             self._chain(series, self.stored(logarithm), plain(series))
             return
         # a * D f = p * f * D a. For a real number p, one convolution holds both sides.

@@ -49,7 +49,8 @@ class Convolution(NamedTuple):
 class Start(NamedTuple):
     """A series' value at the point: a function of other series' values.
 
-    Besides the elementary functions there are `power`, `sech2` and the identity, `same`.
+    Besides the elementary functions there are `power`, `sech2` and the identity, `same`. And
+    `among(n, members)` is 1 if n is the place of a set bit in `members`, and else 0.
     """
 
     function: str | DeclaredFunction
@@ -158,6 +159,16 @@ class Check(NamedTuple):
     cause: str
 
 
+class Steep(NamedTuple):
+    """The argument of an exponential, or else the base of a high power.
+
+    Such a function can be negligible at both ends of a step, and large in between.
+    """
+
+    series: int
+    is_exponent: bool
+
+
 class Scheme(NamedTuple):
     series: tuple[Series, ...]
     stages: tuple[Stage, ...]
@@ -167,6 +178,7 @@ class Scheme(NamedTuple):
     constant: frozenset[int]  # the series that depend on no variable
     remembered: frozenset[int]  # those whose earlier slices are read
     transient: frozenset[int]  # those that only serve to find a system's next coefficients
+    steep: tuple[Steep, ...]
     unknowns: tuple[int, ...]
     fields: tuple[int, ...]  # the data, and then the algebraic unknowns
     functions: tuple[DeclaredFunction, ...]

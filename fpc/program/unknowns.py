@@ -1,0 +1,48 @@
+"""What DER and SUBST make of a Cauchy problem's unknowns, which are functions of its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from fpc.algebra import build, calculus
+from fpc.algebra.cauchy import Statement
+from fpc.algebra.formula import Formula, Partial, Variable, postorder
+from fpc.algebra.series.operations import as_polynomial
+from fpc.algebra.series.truncated import Value
+from fpc.errors import FormulaError
+from fpc.syntax.tree import Expression, Name
+
+
+def held(value: Value, problem: Statement) -> list[Variable]:
+    variables = calculus.variables_of([as_polynomial(value)]) if problem.unknowns else []
+    return [variable for variable in variables if variable in problem.unknowns]
+
+
+def derivative(formula: Formula, by: Value, problem: Statement) -> Formula:
+    """By anything but the problem's variables, the unknowns' derivatives count as variables."""
+    if isinstance(by, Variable) and by in problem.variables:
+        return Partial(formula, by)
+    if not isinstance(by, Variable | Partial):
+        raise FormulaError("DER needs a variable to differentiate by")
+    pushed, by = (calculus.push_partials(f, problem.unknowns) for f in (formula, by))
+    jets: list[Formula] = [node for node in postorder([pushed]) if isinstance(node, Partial)]
+    slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
+    return calculus.differentiate(pushed, Variable("#"), slopes)
+
+
+def check_variable(subject: Expression, by: Value, problem: Statement) -> None:
+    """DER(u, y) would be 0 where the heading lacks y, and nobody who writes it means that."""
+    named = isinstance(subject, Name) and Variable(subject.text) in problem.unknowns
+    if named and isinstance(by, Variable) and by not in (*problem.variables, *problem.unknowns):
+        names = ", ".join(variable.name for variable in (*problem.variables, by))
+        hint = f"write CAUCHY {problem.name}({names})"
+        raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
+
+
+def check_substitution(value: Value, images: Mapping[Formula, Value], problem: Statement) -> None:
+    moved = [v.name for v in problem.variables if images.get(v, v) is not v]
+    if moved and (kept := [u.name for u in held(value, problem) if u not in images]):
+        raise FormulaError(
+            f"SUBST cannot move the unknown {kept[0]} to another {moved[0]}: "
+            "equations hold at one point, with no delays or boundary values"
+        )
