@@ -200,3 +200,8 @@ def test_whole_and_other_exponents_in_one_batch(target):
 def test_value_after_a_step_whose_powers_overflow():
     series = problem("numpy", "t", "y", "DER(y, t) = -k*y").taylor(30, y=1, k=1e-11)
     assert_close(series(t=1e11), [math.exp(-1)])
+
+
+def test_named_formula_may_be_free_of_a_parameter():
+    p = problem("numpy", "t", "y", "rate := y", "DER(y, t) = a + DER(rate, a) + DER(a*y, a)")
+    assert p.taylor(1, y=2, a=3).coefficient("y", 1) == 5

@@ -34,6 +34,8 @@ SOUND |= {"twin": 2, "square": 1}
         (["DER(u, t) = g(u)"], "ever more functions"),
         (["DER(u, t) = SUBST(u, t, t - 1)"], "cannot move the unknown u to another t"),
         (["DER(u, t) = DER(u, x, x) + DER(u, y, y)"], "y is not a variable of the problem"),
+        (["DER(u, t) + DER(u^2/2, y) = 0"], "y is not a variable of the problem"),
+        (["DER(u, t) = u(t)"], "the unknown u takes no arguments"),
         (["DER(u, t) = DER(h, x)"], "makes h vary with x"),
         (["DER(u, t, t) = u_t"], "would coincide as 'u_t'"),
     ],

@@ -17,6 +17,7 @@ FAULTS = {
     "f := a §sub 50": "operator is missing",
     "f := sin^2§(x)": "takes brackets",
     "RULE x^@n -> 0 WHERE 1 < @n §< 4": "cannot be chained",
+    "f := 1 §000*x": "without blanks",
     "f := 1§,5": "decimal point",
     "f := §(x + 1;": "')' is missing",
     "f := x§);": "closes nothing",

@@ -80,6 +80,15 @@ def test_steps_that_could_go_wrong(target, times, start, switch, end):
         ("tanh(200*(t - 17)) - tanh(200*(t - 17.1))", 0.2),
         ("sin(t)^30", 10 * math.pi * math.comb(30, 15) / 2**30),
         ("sin(t)^12", 10 * math.pi * math.comb(12, 6) / 2**12),
+        ("cos(t)^1000", 10 * math.pi * (math.comb(1000, 500) / 2**1000)),
+        ("((sin(t)^4)^4)^4", 10 * math.pi * math.comb(64, 32) / 2**64),
+        ("exp(-(t - 17)^2)^400", math.sqrt(math.pi) / 20),
+        ("1/(1 + (10*(t - 17))^16)", math.pi / 80 / math.sin(math.pi / 16)),
+        ("(1 + (t - 17)^2)^(-200)", math.pi * (math.comb(398, 199) / 4**199)),
+        (
+            "(1 + (t - 17)^2)^(-200.5)",
+            4**200 / math.comb(400, 200) / 200,
+        ),
         ("(1 - cos(t))^15", 10 * math.pi * math.comb(30, 15) / 2**15),
     ],
 )
@@ -88,6 +97,14 @@ def test_no_pulse_is_lost_beside_slow_motion(target, forcing, area):
     for tol in (1e-15, 1e-7):
         found = p.integrate([0, 10 * math.pi], tol, y=1, z=1, drift=[0, 0.1]).y[-1]
         assert_close(found, [1 + area] * 2, 1000 * tol)
+
+
+@on_both_targets
+@pytest.mark.parametrize("n", [20, 200])
+def test_pulse_whose_exponent_is_a_parameter(target, n):
+    p = problem(target, "t", "y, z", "DER(y, t) = (1 + (t - 17)^2)^(-n)", "DER(z, t) = -z/10")
+    area = math.pi * (math.comb(2 * n - 2, n - 1) / 4 ** (n - 1))
+    assert_close(p.integrate([0, 40], y=1, z=1, n=n).y[-1], 1 + area)
 
 
 @on_both_targets

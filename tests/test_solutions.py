@@ -90,6 +90,7 @@ def test_stages_and_an_output_file(tmp_path):
         (f"taylor --order 2 {SPRING} t=b", 2, "b has no value"),
         (f"taylor --order 2 {SPRING} t=ln(0)", 2, "finite"),
         (f"taylor --order 2 {SPRING} t=1e400", 2, "finite"),
+        (f"taylor --order 2 {SPRING} -o s.png --plot ./s.png", 2, "the same file"),
         (f"taylor --order 2 {SPRING} --columns z", 2, "not among the results: x"),
         (f"taylor --order 2 {SPRING} --max-memory lots", 2, "such as 20G"),
         (f"taylor --order 9000 {SPRING} --max-memory 1K", 1, "raise it with --max-memory"),

@@ -190,3 +190,9 @@ def test_without_sympy(monkeypatch):
     monkeypatch.setitem(sys.modules, "sympy", None)
     with pytest.raises(ImportError, match="pip install sympy"):
         to_sympy("x")
+
+
+def test_substitutions_go_in_turn():
+    a, b = sp.symbols("a b")
+    expression = sp.Subs(a * b, (a, b), (b, 2))
+    assert fpc.to_sympy(fpc.from_sympy(expression)) == expression.doit() == 4

@@ -79,6 +79,8 @@ def integrate(options: Namespace) -> int:
 
 
 def _prepare(options: Namespace) -> None:
+    if options.plot and os.path.realpath(options.output or "-") == os.path.realpath(options.plot):
+        raise CommandError("-o and --plot name the same file")
     if options.plot is not None:
         pictures.check_possible(options.plot)
     if options.max_memory is not None:

@@ -61,6 +61,9 @@ def function_named(call: Application, evaluator: Evaluator) -> Function:
     name, declared = call.function, evaluator.scope.declared.functions
     if function := declared.get(name) or SPELLINGS.get(name.lower()):
         return function
+    if evaluator.problem and unknowns.is_unknown(name, evaluator.problem):
+        hint = f"write plain {name}, as in INITIAL {name} = 1"
+        raise FormulaError(f"the unknown {name} takes no arguments", call.span, hint)
     if evaluator.may_await:
         return evaluator.awaited.setdefault(name, (Function(name), call.span))[0]
     raise unknown_function(name, list(declared)).at(call.span)
@@ -92,7 +95,7 @@ def _derivative(call: Application, evaluator: Evaluator) -> Steps[Value]:
     for expression in call.arguments[1:]:
         if problem and isinstance(value, Formula) and unknowns.held(value, problem):
             by = yield evaluator.steps(expression)
-            unknowns.check_variable(call.arguments[0], by, problem)
+            unknowns.check_variable(call.arguments[0], value, by, problem)
             value = unknowns.derivative(value, by, problem)
         else:
             variable = yield from evaluator.variable(expression, within=value)

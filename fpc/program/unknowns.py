@@ -18,24 +18,35 @@ def held(value: Value, problem: Statement) -> list[Variable]:
     return [variable for variable in variables if variable in problem.unknowns]
 
 
+def is_unknown(name: str, problem: Statement) -> bool:
+    """With indices or without."""
+    return any(unknown.name.partition("[")[0] == name for unknown in problem.unknowns)
+
+
 def derivative(formula: Formula, by: Value, problem: Statement) -> Formula:
     """By anything but the problem's variables, the unknowns' derivatives count as variables."""
     if isinstance(by, Variable) and by in problem.variables:
         return Partial(formula, by)
     if not isinstance(by, Variable | Partial):
-        raise FormulaError("DER needs a variable to differentiate by")
+        hint = "for a second derivative, name the variable twice: DER(u, t, t)"
+        raise FormulaError("DER needs a variable to differentiate by", hint=hint)
     pushed, by = (calculus.push_partials(f, problem.unknowns) for f in (formula, by))
     jets: list[Formula] = [node for node in postorder([pushed]) if isinstance(node, Partial)]
     slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
     return calculus.differentiate(pushed, Variable("#"), slopes)
 
 
-def check_variable(subject: Expression, by: Value, problem: Statement) -> None:
-    """DER(u, y) would be 0 where the heading lacks y, and nobody who writes it means that."""
-    named = isinstance(subject, Name) and Variable(subject.text) in problem.unknowns
-    if named and isinstance(by, Variable) and by not in (*problem.variables, *problem.unknowns):
+def check_variable(subject: Expression, formula: Formula, by: Value, problem: Statement) -> None:
+    """DER(u^2, y) would be 0 where the heading lacks y, and nobody who writes it means that.
+
+    An assigned name, such as a row of a Jacobian in a loop, may well be free of y.
+    """
+    if isinstance(subject, Name) and not is_unknown(subject.text, problem):
+        return
+    known = (*problem.variables, *problem.unknowns)
+    if isinstance(by, Variable) and by not in (*known, *calculus.free_variables([formula])):
         names = ", ".join(variable.name for variable in (*problem.variables, by))
-        hint = f"write CAUCHY {problem.name}({names})"
+        hint = f"write CAUCHY {problem.name}({names}); if 0 is meant, give the formula a name first"
         raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
 
 

@@ -104,7 +104,11 @@ class _Reader:
             case sympy.Derivative() if all(v.is_Symbol or v.is_Indexed for v in _by(expression)):
                 return (yield from self._call("DER", expression.expr, *_by(expression)))
             case sympy.Subs():
-                pairs = zip(expression.variables, expression.point, strict=True)
+                # SymPy substitutes in turn, and SUBST all at once.
+                olds, news = expression.variables, expression.point
+                later = (zip(olds[k:], news[k:], strict=True) for k in range(1, len(olds) + 1))
+                images = [new.subs(list(rest)) for new, rest in zip(news, later, strict=True)]
+                pairs = zip(olds, images, strict=True)
                 return (yield from self._call("SUBST", expression.expr, *sum(pairs, ())))
             case sympy.Sum() | sympy.Product():
                 return (yield from self._accumulation(expression))

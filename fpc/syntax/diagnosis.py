@@ -127,6 +127,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         hint = "write every product with '*', as in 2*x"
         if scanner.keyword == "FOR":
             hint = "a loop reads FOR n := low TO high DO ... END FOR"
+        elif token.type == previous.type == "NUMERAL":
+            hint = "write a number without blanks, and a product with '*'"
         elif applied := _UNBRACKETED.search(scanner.text, max(0, span.start - 40), span.start):
             hint = f"a function takes brackets, as in {applied[1]}(x) or {applied[1]}(x)^2"
         return FormulaError(f"an operator is missing before '{written}'", span, hint)

@@ -13,7 +13,16 @@ from ..runtime.arrays import _Array
 from .job import _Job
 from .numpy_newton import _Factors, _solve_at_point
 from .numpy_products import _Convolver, _Space
-from .numpy_scheme import _Check, _Series, _Stage, _Start, _start_value, _System, _Term
+from .numpy_scheme import (
+    _Base,
+    _Check,
+    _Series,
+    _Stage,
+    _Start,
+    _start_value,
+    _System,
+    _Term,
+)
 from .numpy_sums import _run_steps, _Step, _Sum
 from .terms import _Needs
 
@@ -25,8 +34,8 @@ class _Scheme(NamedTuple):
     constant: Sequence[int]  # the series that depend on no variable
     remembered: Sequence[int]  # those whose earlier slices are read
     transient: Sequence[int]  # those that only serve to solve a system
-    # The arguments of exponentials (True) and the bases of high powers (False).
-    steep: Sequence[tuple[int, bool]]
+    exponents: Sequence[int]  # the arguments of exponential functions
+    bases: Sequence[_Base]
     needs: _Needs
 
 

@@ -80,6 +80,15 @@ class _Check(NamedTuple):
     subject: int
 
 
+class _Base(NamedTuple):
+    """The base of a high power, whose exponent is `power` times a constant."""
+
+    series: int
+    power: float
+    factor: int | None
+    in_divisor: bool
+
+
 def _sech2(z: _Array) -> _Array:
     """1/cosh^2, by way of an exponential that cannot overflow."""
     small = np.exp(np.where(z.real > 0, -2, 2) * z)

@@ -87,8 +87,8 @@ class _Stepper:
 
         Small last terms prove nothing while the terms still grow, as they do on the way
         to a pulse, so the step also stays where they are below the middle one, and
-        where no steep function can hide a pulse. Those two cautions have a floor: they
-        would otherwise never pass a zero of high order.
+        where no pulse can hide. Those two cautions have a floor: they would otherwise
+        never pass a zero of high order.
         """
         order = len(norms) - 1
         radii = [size ** (1 / n) / norms[n] ** (1 / n) for n in (order - 1, order)]
@@ -103,14 +103,32 @@ class _Stepper:
             covered = np.where(length == np.inf, 0, self.time - self.times[0])
             probe = np.maximum(0.0381966 * self.span + covered, 4 * shortest)
             length = np.where(probed, probe, length)
-        for series, is_exponent in self.expansion.scheme.steep:
-            argument = self.expansion.arrays[series][:4, 0]
-            while (
-                cut := _may_hide(argument, is_exponent, order, length / self.unit)
-                & (length > 2 * floor)
-            ).any():
-                length = np.where(cut, length / 2, length)
+        while (cut := self.hiding(length / self.unit) & (length > 2 * floor)).any():
+            length = np.where(cut, length / 2, length)
         return length
+
+    def hiding(self, x: _Array) -> _Array:
+        """The points where a pulse could lie within x units.
+
+        There an exponent changes much; or the base of a high power may turn round while
+        the power changes much; or a base in a divisor may come near 0.
+        """
+        expansion, found = self.expansion, np.zeros(len(x), bool)
+
+        def parts(series: int) -> tuple[_Array, _Array, _Array]:
+            value, *others = expansion.arrays[series][:4, 0]
+            slope, *bends = (abs(c) * x**k for k, c in enumerate(others, 1))
+            return value, slope, sum(bends, np.zeros_like(slope))
+
+        for series in expansion.scheme.exponents:
+            value, slope, bend = parts(series)
+            found |= 4 * (slope + bend) > np.maximum(len(self.orders), abs(value.real))
+        for series, power, factor, in_divisor in expansion.scheme.bases:
+            value, slope, bend = parts(series)
+            scale = 1 if factor is None else abs(expansion.values[factor])
+            found |= (4 * bend > slope) & (power * scale * bend > abs(value))
+            found |= in_divisor & (2 * (slope + bend) > abs(value))
+        return found & self.live
 
     def settle(
         self, length: _Array, size: _Array, shortest: _Array
@@ -195,14 +213,6 @@ class _Stepper:
             out[:, moments, points] = _horner(self.polynomials[:, :, points], x)
             self.moment, counts = self.moment + now, counts - now
         self.live &= self.moment < len(self.times)
-
-
-def _may_hide(argument: _Array, is_exponent: bool, order: int, x: _Array) -> _Array:
-    """Whether an exponent changes too much within x units, or a base bends too much."""
-    terms = [abs(c) * x**k for k, c in enumerate(argument)]
-    if is_exponent:
-        return np.asarray(4 * sum(terms[1:]) > np.maximum(order, abs(argument[0].real)))
-    return np.asarray(2 * sum(terms[2:]) > sum(terms[:2]))
 
 
 def _unit_for(length: _Array) -> _Array:

@@ -68,8 +68,11 @@ def _ordinary(problem: Problem) -> Iterator[str]:
     ]
     # The rate of a chained field is an integral itself, so the two cannot disagree.
     yield _table("struct { int series, rate, implicit, chained; }", "cy_fields", rows)
-    if problem.scheme.steep:
-        yield _table("struct { int series, is_exponent; }", "cy_steep", problem.scheme.steep)
+    if exponents := problem.scheme.exponents:
+        yield _table("int", "cy_exponents", exponents)
+    if bases := problem.scheme.bases:
+        kind = "struct { int series; double power; int factor, in_divisor; }"
+        yield _table(kind, "cy_bases", bases)
 
 
 def _partial(problem: Problem) -> Iterator[str]:

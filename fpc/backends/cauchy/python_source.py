@@ -131,7 +131,8 @@ def _scheme(problem: Problem, needs: str) -> _Code:
         constant=sorted(scheme.constant),
         remembered=sorted(scheme.remembered),
         transient=sorted(scheme.transient),
-        steep=[_call("", *one) for one in scheme.steep],
+        exponents=scheme.exponents,
+        bases=[_call("_Base", *base) for base in scheme.bases],
         needs=_Code(needs),
     )
 

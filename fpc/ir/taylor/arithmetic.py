@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
-from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Steep, Term
+from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Term
 
 Value = tuple[Term, ...]  # their sum
 
 UNIT = Gaussian(1)
 ONE = 0  # the position of the series 1
-STEEP_POWER = 5
+HIGH_POWER = 5
 _LONGEST_SUM = 16  # so that a sum which many others extend is not added up again in each
 
 
@@ -44,7 +44,9 @@ class Arithmetic:
         # What to say where a series' divisor vanishes, and where its value is not finite.
         self.if_singular: dict[int, str] = {}
         self.if_infinite: dict[int, str] = {}
-        self.steep: dict[Steep, None] = {}
+        # By a base and a constant factor of its exponent, the highest power that is taken.
+        self.bases: dict[tuple[int, int | None], float] = {}
+        self._powers: dict[int, tuple[int, int]] = {}
         self._known: dict[Series, int] = {}
 
     def append(self, series: Series) -> int:
@@ -145,14 +147,16 @@ class Arithmetic:
             term = self._one_term(base)
             if term.factor is not None or term.number not in (UNIT, -UNIT):
                 base = plain(self.stored(base))
-            if exponent >= STEEP_POWER:
-                self.steep[Steep(self.single(base).series, False)] = None
         power = base
         for bit in f"{exponent:b}"[1:]:
             power = self.multiply(power, power)
             if bit == "1":
                 power = self.multiply(power, base)
         return power
+
+    def note_power(self, base: int, power: float, factor: int | None = None) -> None:
+        if power >= HIGH_POWER or factor is not None:
+            self.bases[base, factor] = max(min(power, 1e18), self.bases.get((base, factor), 0))
 
     def derivative(self, value: Value, axis: int) -> Value:
         terms = (self.single((term,))._replace(axis=axis) for term in value)
@@ -183,7 +187,13 @@ class Arithmetic:
             return b
         pairs = zip(self.series[a].degrees, self.series[b].degrees, strict=True)
         degrees = tuple(min(m + n, UNBOUNDED) for m, n in pairs)
-        return self.shared(Series("recurrence", degrees, products=(Convolution(UNIT, None, a, b),)))
+        convolution = Convolution(UNIT, None, a, b)
+        product = self.shared(Series("recurrence", degrees, products=(convolution,)))
+        (base, m), (other, n) = (self._powers.get(side, (side, 1)) for side in (a, b))
+        if base == other:
+            self._powers[product] = base, m + n
+            self.note_power(base, m + n)
+        return product
 
     def _reciprocal(self, constant: int, cause: str) -> Value:
         return plain(ONE if constant == ONE else self._quotient(plain(ONE), constant, cause))

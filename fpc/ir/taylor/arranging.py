@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from fpc.algebra.graphs import components
 from fpc.ir.taylor.recurrences import Expander
 from fpc.ir.taylor.scheme import (
+    Base,
     Check,
     Read,
     Scheme,
     Series,
     Stage,
-    Steep,
     System,
     Test,
     When,
@@ -45,7 +45,7 @@ def arrange(
     series = _values_only(series, reads, placed(fields))
     functions = [one.start.function for one in series if one.start]
     remembered = frozenset({*placed(fields), *_remembered(series)})
-    steep = [Steep(place[draft], kind) for draft, kind in expander.steep if draft in place]
+    moving = {order[index]: index for index in remembered if series[index].degrees[0]}
     return Scheme(
         tuple(series),
         tuple(stages),
@@ -55,7 +55,8 @@ def arrange(
         constant,
         remembered,
         frozenset(_transient(series, stages, reads, remembered)),
-        tuple(one for one in steep if one.series in remembered and series[one.series].degrees[0]),
+        tuple(moving[draft] for draft in expander.exponents if draft in moving),
+        tuple(_bases(expander, moving, place, _in_divisors(series, reads))),
         placed(unknowns),
         placed(fields),
         tuple(dict.fromkeys(f for f in functions if not isinstance(f, str))),
@@ -155,6 +156,20 @@ def _remembered(series: Sequence[Series]) -> Iterator[int]:
             yield from (side for product in one.products for side in (product.left, product.right))
             if one.divisor is not None:
                 yield from (index, one.divisor)
+
+
+def _in_divisors(series: Sequence[Series], reads: Sequence[Read]) -> set[int]:
+    divisors = [one.divisor for one in series if one.divisor is not None]
+    return _reached(len(series), (read for read in reads if read.when != When.BEFORE), divisors)
+
+
+def _bases(
+    expander: Expander, moving: Mapping[int, int], place: Mapping[int, int], in_divisors: set[int]
+) -> Iterator[Base]:
+    for (draft, factor), power in expander.bases.items():
+        if draft in moving and (factor is None or factor in place):
+            index = moving[draft]
+            yield Base(index, power, factor and place[factor], index in in_divisors)
 
 
 def _transient(

@@ -20,8 +20,8 @@ from fpc.errors import FormulaError
 from fpc.ir.code import DeclaredFunction
 from fpc.ir.optimiser import regroup
 from fpc.ir.taylor.arithmetic import (
+    HIGH_POWER,
     ONE,
-    STEEP_POWER,
     UNIT,
     Arithmetic,
     Value,
@@ -30,12 +30,13 @@ from fpc.ir.taylor.arithmetic import (
     number,
     plain,
 )
-from fpc.ir.taylor.scheme import Convolution, Series, Start, Steep
+from fpc.ir.taylor.scheme import Convolution, Series, Start
 
 _NOT_ANALYTIC = "the problem is not analytic"
 _MOST_COMPANIONS = 200
 _HIGHEST_ROOT_POWER = 9
 _EXPONENT_BITS = 4
+_ENTIRE = ("exp", "sinh", "cosh", "sin", "cos")
 
 Scope = dict[Formula, Value]
 
@@ -48,6 +49,7 @@ class Expander(Arithmetic):
         self.space = tuple(variables[1:])
         self.constants: Scope = {}
         self.is_complex = False
+        self.exponents: dict[int, None] = {}  # the arguments of exponential functions
         self._calls: dict[Start, int] = {}
         # Series whose recurrences are still to be made, from their functions' rules.
         self._waiting: deque[tuple[int, Function, int]] = deque()
@@ -108,7 +110,8 @@ class Expander(Arithmetic):
         if start not in self._calls:
             series = self.append(Series("recurrence", self.spread(start.arguments), start=start))
             self._calls[start] = series
-            self.if_infinite[series] = f"{_NOT_ANALYTIC}: {name} has no finite value"
+            cause = f"{_NOT_ANALYTIC}: {name} has no finite value"
+            self.if_infinite[series] = f"{name} overflows" if start.function in _ENTIRE else cause
             if not self.is_constant(series):
                 define(series)
         return plain(self._calls[start])
@@ -116,7 +119,7 @@ class Expander(Arithmetic):
     def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
         operands = tuple(map(self.stored, arguments))
         if function in (EXP, SINH, COSH, TANH):
-            self.steep[Steep(operands[0], True)] = None
+            self.exponents[operands[0]] = None
 
         def define(series: int) -> None:
             if function is SQRT:  # f*f = a
@@ -176,8 +179,10 @@ class Expander(Arithmetic):
         exact = as_number(exponent)
         whole = None if exact is None else exact.integer()
         if whole is not None:
-            power = self.whole_power(base, abs(whole))
             cause = self._cause("the base of a negative power vanishes")
+            if whole <= -HIGH_POWER:  # whose reciprocal may overflow
+                return self.whole_power(self.divide(plain(ONE), base, cause), -whole)
+            power = self.whole_power(base, abs(whole))
             return power if whole >= 0 else self.divide(plain(ONE), power, cause)
         if exact == UNIT / Gaussian(2):
             return self._call(SQRT, [base])
@@ -211,7 +216,7 @@ class Expander(Arithmetic):
                 root = plain(self.stored(self.multiply(among(small[1 << bit :]), square)))
                 square = self.multiply(root, root)
                 if bit == 1:
-                    self.steep[Steep(self.stored(root), False)] = None
+                    self.note_power(self.stored(root), 1, exponent)
             is_set = among(n for n in small if n >> bit & 1)
             power = self.multiply(power, chosen(is_set, square, plain(ONE)))
         general = self._general_power(chosen(among(small), plain(ONE), base), plain(exponent))
@@ -222,8 +227,10 @@ class Expander(Arithmetic):
         start = Start("power", operands)
         if exact is not None and not self.is_constant(operands[0]):
             start = self._root_power(operands[0], exact) or start
-        if exact is None or abs(exact.real) >= STEEP_POWER:
-            self.steep[Steep(operands[0], False)] = None
+        if exact is not None:
+            self.note_power(operands[0], abs(complex(exact).real))
+        elif self.is_constant(operands[1]):
+            self.note_power(operands[0], 1, operands[1])
         return self._started(start, "a power", partial(self._define_power, operands, exponent))
 
     def _root_power(self, base: int, exponent: Gaussian) -> Start | None:
@@ -241,7 +248,7 @@ class Expander(Arithmetic):
         base = operands[0]
         if not self.is_constant(operands[1]):  # D f = f * D(p*ln(a))
             logarithm = self.multiply(exponent, self._call(LN, [plain(base)]))
-            self.steep[Steep(self.stored(logarithm), True)] = None
+            self.exponents[self.stored(logarithm)] = None
             self._chain(series, self.stored(logarithm), plain(series))
             return
         # a * D f = p * f * D a. For a real number p, one convolution holds both sides.

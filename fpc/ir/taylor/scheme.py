@@ -159,14 +159,13 @@ class Check(NamedTuple):
     cause: str
 
 
-class Steep(NamedTuple):
-    """The argument of an exponential, or else the base of a high power.
-
-    Such a function can be negligible at both ends of a step, and large in between.
-    """
+class Base(NamedTuple):
+    """The base of a high power, whose exponent is `power` times the constant `factor`."""
 
     series: int
-    is_exponent: bool
+    power: float
+    factor: int | None
+    in_divisor: bool
 
 
 class Scheme(NamedTuple):
@@ -178,7 +177,9 @@ class Scheme(NamedTuple):
     constant: frozenset[int]  # the series that depend on no variable
     remembered: frozenset[int]  # those whose earlier slices are read
     transient: frozenset[int]  # those that only serve to find a system's next coefficients
-    steep: tuple[Steep, ...]
+    # Exponentials and high powers can be negligible at both ends of a step, and large between.
+    exponents: tuple[int, ...]
+    bases: tuple[Base, ...]
     unknowns: tuple[int, ...]
     fields: tuple[int, ...]  # the data, and then the algebraic unknowns
     functions: tuple[DeclaredFunction, ...]
