@@ -79,10 +79,10 @@ def integrate(options: Namespace) -> int:
 
 
 def _prepare(options: Namespace) -> None:
-    if options.plot and os.path.realpath(options.output or "-") == os.path.realpath(options.plot):
-        raise CommandError("-o and --plot name the same file")
     if options.plot is not None:
         pictures.check_possible(options.plot)
+        if options.output and os.path.realpath(options.output) == os.path.realpath(options.plot):
+            raise CommandError("-o and --plot name the same file")
     if options.max_memory is not None:
         if not _SIZE.fullmatch(options.max_memory):
             raise CommandError(f"--max-memory takes a size such as 20G, not '{options.max_memory}'")

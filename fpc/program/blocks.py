@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fpc.algebra.build import ZERO
 from fpc.algebra.cauchy import Condition, Statement, pose
 from fpc.errors import FormulaError
-from fpc.program import declarations
+from fpc.program import declarations, unknowns
 from fpc.program.evaluator import Evaluator
 from fpc.syntax import tree
 from fpc.trampoline import Steps
@@ -85,14 +84,7 @@ def _cauchy(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[Non
         finally:
             scope.bindings = outer
         problem = pose(statement)
-        for variable in variables:
-            slopes = scope.declared.derivatives.get(variable, {})
-            for varying in (p for p in problem.parameters if slopes.get(p, ZERO) is not ZERO):
-                raise FormulaError(
-                    f"SPEC DER makes {varying.name} vary with {variable.name}, "
-                    "but a problem's parameters are constants",
-                    hint=f"make {varying.name} an unknown, or a FUNCTION with a derivative",
-                )
+        unknowns.check_parameters(problem, scope.declared.derivatives)
         scope.declare(problems={**scope.declared.problems, name: problem})
         if interpreter.collector:
             speller = evaluator.simplifier.speller()

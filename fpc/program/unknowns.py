@@ -1,11 +1,12 @@
-"""What DER and SUBST make of a Cauchy problem's unknowns, which are functions of its variables."""
+"""Inside a Cauchy problem, the unknowns are functions of its variables, and nothing else is."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 
 from fpc.algebra import build, calculus
-from fpc.algebra.cauchy import Statement
+from fpc.algebra.cauchy import CauchyProblem, Statement
 from fpc.algebra.formula import Formula, Partial, Variable, postorder
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.truncated import Value
@@ -57,3 +58,15 @@ def check_substitution(value: Value, images: Mapping[Formula, Value], problem: S
             f"SUBST cannot move the unknown {kept[0]} to another {moved[0]}: "
             "equations hold at one point, with no delays or boundary values"
         )
+
+
+def check_parameters(
+    problem: CauchyProblem, derivatives: Mapping[Variable, Mapping[Formula, Formula]]
+) -> None:
+    for variable, parameter in product(problem.variables, problem.parameters):
+        if derivatives.get(variable, {}).get(parameter, build.ZERO) is not build.ZERO:
+            raise FormulaError(
+                f"SPEC DER makes {parameter.name} vary with {variable.name}, "
+                "but a problem's parameters are constants",
+                hint=f"make {parameter.name} an unknown, or a FUNCTION with a derivative",
+            )

@@ -104,12 +104,11 @@ class _Reader:
             case sympy.Derivative() if all(v.is_Symbol or v.is_Indexed for v in _by(expression)):
                 return (yield from self._call("DER", expression.expr, *_by(expression)))
             case sympy.Subs():
-                # SymPy substitutes in turn, and SUBST all at once.
-                olds, news = expression.variables, expression.point
-                later = (zip(olds[k:], news[k:], strict=True) for k in range(1, len(olds) + 1))
-                images = [new.subs(list(rest)) for new, rest in zip(news, later, strict=True)]
-                pairs = zip(olds, images, strict=True)
-                return (yield from self._call("SUBST", expression.expr, *sum(pairs, ())))
+                # SymPy substitutes in turn, and one SUBST all at once.
+                formula: Formula = yield self.formula(expression.expr)
+                for pair in zip(expression.variables, expression.point, strict=True):
+                    formula = Call(Function("SUBST"), formula, *(yield from self._all(pair)))
+                return formula
             case sympy.Sum() | sympy.Product():
                 return (yield from self._accumulation(expression))
             case sympy.Order():

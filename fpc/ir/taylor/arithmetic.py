@@ -12,7 +12,6 @@ Value = tuple[Term, ...]  # their sum
 
 UNIT = Gaussian(1)
 ONE = 0  # the position of the series 1
-HIGH_POWER = 5
 _LONGEST_SUM = 16  # so that a sum which many others extend is not added up again in each
 
 
@@ -44,9 +43,6 @@ class Arithmetic:
         # What to say where a series' divisor vanishes, and where its value is not finite.
         self.if_singular: dict[int, str] = {}
         self.if_infinite: dict[int, str] = {}
-        # By a base and a constant factor of its exponent, the highest power that is taken.
-        self.bases: dict[tuple[int, int | None], float] = {}
-        self._powers: dict[int, tuple[int, int]] = {}
         self._known: dict[Series, int] = {}
 
     def append(self, series: Series) -> int:
@@ -154,10 +150,6 @@ class Arithmetic:
                 power = self.multiply(power, base)
         return power
 
-    def note_power(self, base: int, power: float, factor: int | None = None) -> None:
-        if power >= HIGH_POWER or factor is not None:
-            self.bases[base, factor] = max(min(power, 1e18), self.bases.get((base, factor), 0))
-
     def derivative(self, value: Value, axis: int) -> Value:
         terms = (self.single((term,))._replace(axis=axis) for term in value)
         return tuple(term for term in terms if self.series[term.series].degrees[1 + axis])
@@ -187,13 +179,7 @@ class Arithmetic:
             return b
         pairs = zip(self.series[a].degrees, self.series[b].degrees, strict=True)
         degrees = tuple(min(m + n, UNBOUNDED) for m, n in pairs)
-        convolution = Convolution(UNIT, None, a, b)
-        product = self.shared(Series("recurrence", degrees, products=(convolution,)))
-        (base, m), (other, n) = (self._powers.get(side, (side, 1)) for side in (a, b))
-        if base == other:
-            self._powers[product] = base, m + n
-            self.note_power(base, m + n)
-        return product
+        return self.shared(Series("recurrence", degrees, products=(Convolution(UNIT, None, a, b),)))
 
     def _reciprocal(self, constant: int, cause: str) -> Value:
         return plain(ONE if constant == ONE else self._quotient(plain(ONE), constant, cause))

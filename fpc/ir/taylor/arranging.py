@@ -3,23 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from fpc.algebra.graphs import components
+from fpc.ir.taylor import pulses
 from fpc.ir.taylor.recurrences import Expander
-from fpc.ir.taylor.scheme import (
-    Base,
-    Check,
-    Read,
-    Scheme,
-    Series,
-    Stage,
-    System,
-    Test,
-    When,
-    reads_of,
-)
+from fpc.ir.taylor.scheme import Check, Read, Scheme, Series, Stage, System, Test, When, reads_of
 
 
 def arrange(
@@ -45,7 +35,6 @@ def arrange(
     series = _values_only(series, reads, placed(fields))
     functions = [one.start.function for one in series if one.start]
     remembered = frozenset({*placed(fields), *_remembered(series)})
-    moving = {order[index]: index for index in remembered if series[index].degrees[0]}
     return Scheme(
         tuple(series),
         tuple(stages),
@@ -55,8 +44,8 @@ def arrange(
         constant,
         remembered,
         frozenset(_transient(series, stages, reads, remembered)),
-        tuple(moving[draft] for draft in expander.exponents if draft in moving),
-        tuple(_bases(expander, moving, place, _in_divisors(series, reads))),
+        pulses.exponents(series),
+        pulses.bases(series, _in_divisors(series, reads)),
         placed(unknowns),
         placed(fields),
         tuple(dict.fromkeys(f for f in functions if not isinstance(f, str))),
@@ -161,15 +150,6 @@ def _remembered(series: Sequence[Series]) -> Iterator[int]:
 def _in_divisors(series: Sequence[Series], reads: Sequence[Read]) -> set[int]:
     divisors = [one.divisor for one in series if one.divisor is not None]
     return _reached(len(series), (read for read in reads if read.when != When.BEFORE), divisors)
-
-
-def _bases(
-    expander: Expander, moving: Mapping[int, int], place: Mapping[int, int], in_divisors: set[int]
-) -> Iterator[Base]:
-    for (draft, factor), power in expander.bases.items():
-        if draft in moving and (factor is None or factor in place):
-            index = moving[draft]
-            yield Base(index, power, factor and place[factor], index in in_divisors)
 
 
 def _transient(

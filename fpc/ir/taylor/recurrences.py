@@ -7,35 +7,25 @@ Then f = F(a) has D f = F'(a) * D a, whose coefficient n needs F'(a) only below 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from fpc.algebra import build
 from fpc.algebra import formula as nodes
 from fpc.algebra.formula import Formula, Function, Variable, fold
-from fpc.algebra.functions import COSH, ELEMENTARY, EXP, LN, SINH, SQRT, TANH
+from fpc.algebra.functions import ELEMENTARY, LN, SQRT, TANH
 from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
 from fpc.ir.code import DeclaredFunction
 from fpc.ir.optimiser import regroup
-from fpc.ir.taylor.arithmetic import (
-    HIGH_POWER,
-    ONE,
-    UNIT,
-    Arithmetic,
-    Value,
-    as_number,
-    negated,
-    number,
-    plain,
-)
-from fpc.ir.taylor.scheme import Convolution, Series, Start
+from fpc.ir.taylor.arithmetic import ONE, UNIT, Arithmetic, Value, as_number, negated, number, plain
+from fpc.ir.taylor.parameter_powers import parameter_power
+from fpc.ir.taylor.scheme import HIGH_POWER, Convolution, Series, Start
 
 _NOT_ANALYTIC = "the problem is not analytic"
 _MOST_COMPANIONS = 200
 _HIGHEST_ROOT_POWER = 9
-_EXPONENT_BITS = 4
 _ENTIRE = ("exp", "sinh", "cosh", "sin", "cos")
 
 Scope = dict[Formula, Value]
@@ -49,7 +39,6 @@ class Expander(Arithmetic):
         self.space = tuple(variables[1:])
         self.constants: Scope = {}
         self.is_complex = False
-        self.exponents: dict[int, None] = {}  # the arguments of exponential functions
         self._calls: dict[Start, int] = {}
         # Series whose recurrences are still to be made, from their functions' rules.
         self._waiting: deque[tuple[int, Function, int]] = deque()
@@ -118,8 +107,6 @@ class Expander(Arithmetic):
 
     def _call(self, function: Function, arguments: Sequence[Value]) -> Value:
         operands = tuple(map(self.stored, arguments))
-        if function in (EXP, SINH, COSH, TANH):
-            self.exponents[operands[0]] = None
 
         def define(series: int) -> None:
             if function is SQRT:  # f*f = a
@@ -180,57 +167,24 @@ class Expander(Arithmetic):
         whole = None if exact is None else exact.integer()
         if whole is not None:
             cause = self._cause("the base of a negative power vanishes")
-            if whole <= -HIGH_POWER:  # whose reciprocal may overflow
+            if whole <= -HIGH_POWER:  # the positive power could overflow
                 return self.whole_power(self.divide(plain(ONE), base, cause), -whole)
             power = self.whole_power(base, abs(whole))
             return power if whole >= 0 else self.divide(plain(ONE), power, cause)
         if exact == UNIT / Gaussian(2):
             return self._call(SQRT, [base])
         if exact is None and self._varies(base) and not self._varies(exponent):
-            return self._parameter_power(base, self.stored(exponent))
+            return parameter_power(self, base, self.stored(exponent), self._general_power)
         return self._general_power(base, exponent)
 
     def _varies(self, value: Value) -> bool:
         return not self.is_constant(self.stored(value))
-
-    def _parameter_power(self, base: Value, exponent: int) -> Value:
-        """Where the call gives a small whole exponent, by squaring; elsewhere a general power.
-
-        The general recurrence divides by the base, so it loses every digit of y^2 for a small y.
-        Factors of 0 and 1 choose between the two at each point.
-        """
-
-        def among(members: Iterable[int]) -> Value:
-            mask = self.stored(number(Gaussian(sum(1 << n for n in members))))
-            return self._started(Start("among", (exponent, mask)), "a power", lambda _: None)
-
-        def chosen(condition: Value, yes: Value, no: Value) -> Value:
-            otherwise = plain(self.stored(self.add(plain(ONE), negated(condition))))
-            parts = self.multiply(condition, yes), self.multiply(otherwise, no)
-            return plain(self.stored(self.add(*parts)))
-
-        small = range(1 << _EXPONENT_BITS)
-        power, square = plain(ONE), base
-        for bit in range(_EXPONENT_BITS):
-            if bit:  # A square that is not needed is 0, so that it cannot overflow.
-                root = plain(self.stored(self.multiply(among(small[1 << bit :]), square)))
-                square = self.multiply(root, root)
-                if bit == 1:
-                    self.note_power(self.stored(root), 1, exponent)
-            is_set = among(n for n in small if n >> bit & 1)
-            power = self.multiply(power, chosen(is_set, square, plain(ONE)))
-        general = self._general_power(chosen(among(small), plain(ONE), base), plain(exponent))
-        return chosen(among(small), power, general)
 
     def _general_power(self, base: Value, exponent: Value) -> Value:
         exact, operands = as_number(exponent), (self.stored(base), self.stored(exponent))
         start = Start("power", operands)
         if exact is not None and not self.is_constant(operands[0]):
             start = self._root_power(operands[0], exact) or start
-        if exact is not None:
-            self.note_power(operands[0], abs(complex(exact).real))
-        elif self.is_constant(operands[1]):
-            self.note_power(operands[0], 1, operands[1])
         return self._started(start, "a power", partial(self._define_power, operands, exponent))
 
     def _root_power(self, base: int, exponent: Gaussian) -> Start | None:
@@ -248,7 +202,6 @@ class Expander(Arithmetic):
         base = operands[0]
         if not self.is_constant(operands[1]):  # D f = f * D(p*ln(a))
             logarithm = self.multiply(exponent, self._call(LN, [plain(base)]))
-            self.exponents[self.stored(logarithm)] = None
             self._chain(series, self.stored(logarithm), plain(series))
             return
         # a * D f = p * f * D a. For a real number p, one convolution holds both sides.

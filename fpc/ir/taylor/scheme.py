@@ -16,6 +16,7 @@ from fpc.algebra.numbers import Gaussian
 from fpc.ir.code import DeclaredFunction
 
 UNBOUNDED = 1 << 24  # the degree of a series that is no polynomial
+HIGH_POWER = 5
 
 Kind = Literal["one", "input", "coordinate", "integral", "recurrence", "solved"]
 
