@@ -205,3 +205,8 @@ def test_value_after_a_step_whose_powers_overflow():
 def test_named_formula_may_be_free_of_a_parameter():
     p = problem("numpy", "t", "y", "rate := y", "DER(y, t) = a + DER(rate, a) + DER(a*y, a)")
     assert p.taylor(1, y=2, a=3).coefficient("y", 1) == 5
+
+
+def test_second_derivative_by_a_parameter_may_vanish():
+    p = problem("numpy", "t", "y", "DER(y, t) = y + DER(a*y, a, a)")
+    assert p.taylor(1, y=2).coefficient("y", 1) == 2

@@ -90,12 +90,12 @@ def _normal(expression: Expression, evaluator: Evaluator) -> Steps[Normal]:
 
 
 def _derivative(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    value: Value = yield evaluator.steps(call.arguments[0])
-    problem = evaluator.problem
+    given: Value = yield evaluator.steps(call.arguments[0])
+    value, problem = given, evaluator.problem
     for expression in call.arguments[1:]:
         if problem and isinstance(value, Formula) and unknowns.held(value, problem):
             by = yield evaluator.steps(expression)
-            unknowns.check_variable(call.arguments[0], value, by, problem)
+            unknowns.check_variable(call.arguments[0], given, by, problem)
             value = unknowns.derivative(value, by, problem)
         else:
             variable = yield from evaluator.variable(expression, within=value)

@@ -37,15 +37,15 @@ def derivative(formula: Formula, by: Value, problem: Statement) -> Formula:
     return calculus.differentiate(pushed, Variable("#"), slopes)
 
 
-def check_variable(subject: Expression, formula: Formula, by: Value, problem: Statement) -> None:
+def check_variable(subject: Expression, value: Value, by: Value, problem: Statement) -> None:
     """DER(u^2, y) would be 0 where the heading lacks y, and nobody who writes it means that.
 
     An assigned name, such as a row of a Jacobian in a loop, may well be free of y.
     """
     if isinstance(subject, Name) and not is_unknown(subject.text, problem):
         return
-    known = (*problem.variables, *problem.unknowns)
-    if isinstance(by, Variable) and by not in (*known, *calculus.free_variables([formula])):
+    free = calculus.free_variables([as_polynomial(value)])
+    if isinstance(by, Variable) and by not in (*problem.variables, *problem.unknowns, *free):
         names = ", ".join(variable.name for variable in (*problem.variables, by))
         hint = f"write CAUCHY {problem.name}({names}); if 0 is meant, give the formula a name first"
         raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
