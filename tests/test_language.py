@@ -154,3 +154,16 @@ def test_a_sum_of_numbers_around_a_variable(count):
 def test_division_by_zero_under_a_heading_warns():
     with pytest.warns(RuntimeWarning, match="3:2: warning: division by zero"):
         assert shown("1/0", HEADING) == "10000000000"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "x^(sin(y)^2)*x^(cos(y)^2) - x",
+        "(a + b)^(cosh(y)^2/2)/(a + b)^(sinh(y)^2/2) - sqrt(a + b)",
+        "2^cos(2*y)*2^(2*sin(y)^2) - 2",
+        "exp(i*pi*sin(y)^2)*exp(i*pi*cos(y)^2) + 1",
+    ],
+)
+def test_identities_that_show_when_exponents_are_added(formula):
+    assert shown(formula) == "0"

@@ -166,6 +166,11 @@ def _split(exponent: Normal) -> tuple[list[tuple[Normal, Normal]], Normal]:
     return addends, exponent
 
 
+def has_known_factor(exponent: Normal) -> bool:
+    """Whether `exp` splits an addend off this exponent."""
+    return bool(_split(exponent)[0])
+
+
 def _twelfths(angle: Normal) -> int | None:
     if build.PI not in angle.used():
         return None if angle else 0

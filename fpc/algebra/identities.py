@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 
 from fpc.algebra import angles, radicals
-from fpc.algebra.elementary import CIRCULAR, applied, argument_of
+from fpc.algebra.elementary import CIRCULAR, applied, argument_of, has_known_factor
 from fpc.algebra.formula import Call, Formula, Number, Power
 from fpc.algebra.functions import ARCCOS, ARCSIN, ARCTAN, COS, EXP, SQRT, TAN
 from fpc.algebra.generators import is_compound
@@ -123,5 +123,13 @@ def _related_angles(
         members = [call for call in calls if call.function is EXP or not only_exponentials]
         if members and (only_exponentials or any(m.function is not EXP for m in members)):
             arguments = _comparable([member.operands[0] for member in members], depth)
+            if only_exponentials and (split := _split_again(members, arguments)):
+                return [normal.at(split) for normal in normals]
             normals = angles.with_common_angles(normals, members, arguments, always)
     return normals
+
+
+def _split_again(members: Sequence[Call], exponents: Sequence[Normal]) -> dict[Formula, Normal]:
+    """In its new spelling an exponent may show an addend such as ln(x), which `exp` splits off."""
+    pairs = zip(members, exponents, strict=True)
+    return {member: applied(EXP, new) for member, new in pairs if has_known_factor(new)}
