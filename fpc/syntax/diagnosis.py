@@ -15,7 +15,7 @@ _FIRST_WORDS = re.compile(r"[^\W\d]\w*(?: +[^\W\d]\w*){0,2}")
 _NEW_STATEMENT = re.compile(
     rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w)|\w+(?:\[[^\]]*\])?\s*:="
 )
-_UNBRACKETED = re.compile(r"\b((?:arc)?(?:sin|cos|tan)h?|exp|ln|sqrt)(?:\^\d+|[²³])?\s*\Z")
+_UNBRACKETED = re.compile(r"\b((?:a|arc)?(?:sin|cos|tan)h?|exp|ln|log|sqrt)(?:\^\d+|[²³])?\s*\Z")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
 _EXPECTED = {
     "_ASSIGN": "':='",
