@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from fpc.backends import templates
+from fpc.targets import templates
 
 # Twelve independent chains in registers keep every multiply-add unit busy.
 PROGRAM = r"""

@@ -14,8 +14,8 @@ from fpc.progress import progress
 from fpc.syntax.source import Source
 
 if TYPE_CHECKING:
-    from fpc.backends import Generated
-    from fpc.program.specs import ModuleSpec
+    from fpc.formulas.specs import ModuleSpec
+    from fpc.targets import Generated
 
 Warn = Callable[[str], None]
 
@@ -48,13 +48,13 @@ def generate(source: Source, target: str, level: int, warn: Warn) -> Generated:
 
 
 def generate_module(module: ModuleSpec, source: Source, target: str, level: int) -> Generated:
-    from fpc import backends
+    from fpc import targets
 
     try:
         if not module.kernels and not module.problems:
             hint = "add a labelled output, as in OUTPUT R(y := formula), or a CAUCHY block"
             raise FormulaError("the program has nothing to compile", hint=hint)
         with progress(f"generating code for {source.name}"):
-            return backends.generate(module, target, level)
+            return targets.generate(module, target, level)
     except FormulaError as error:
         raise source.locate(error) from None

@@ -14,17 +14,17 @@ from IPython.core.magic import no_var_expand
 from IPython.display import publish_display_data
 
 from fpc import driver
-from fpc.algebra.formula import Variable
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.truncated import Value
-from fpc.algebra.spelling import Speller
 from fpc.cli.arguments import add_level, add_limits, chosen_limits
 from fpc.errors import FormulaError
+from fpc.formulas.nodes import Variable
+from fpc.formulas.specs import ModuleSpec
 from fpc.limits import limited_to
 from fpc.loading import default_target, import_code
 from fpc.program.collector import Collector
 from fpc.program.printing.writer import Writer
 from fpc.program.session import Session
-from fpc.program.specs import ModuleSpec
 from fpc.syntax.source import Source
 
 # A browser takes seconds to typeset more, and the line would not fit anyway.

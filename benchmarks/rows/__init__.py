@@ -1,18 +1,5 @@
 """One module per benchmark, each with a function `rows() -> Iterator[Row]`."""
 
-# In the order of the table.
-NAMES = (
-    "taylor",
-    "scale",
-    "unrolled",
-    "integrate",
-    "operations",
-    "evaluation",
-    "functions",
-    "building",
-    "memory",
-    "overheads",
-    "expansion",
-    "reversion",
-    "de_bruijn",
-)
+import pkgutil
+
+NAMES = tuple(module.name for module in pkgutil.iter_modules(__path__))

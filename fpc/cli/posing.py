@@ -7,14 +7,13 @@ from argparse import Namespace
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
-from fpc import backends, driver
-from fpc.algebra.calculus import free_variables, variables_of
-from fpc.algebra.formula import Formula
+from fpc import driver, targets
 from fpc.algebra.series.operations import as_polynomial
-from fpc.backends.cauchy.problem import compiled
-from fpc.backends.names import python_name
 from fpc.cli.streams import CommandError, check_apart, read_source, warn
 from fpc.errors import FormulaError, Span
+from fpc.formulas.calculus import free_variables, variables_of
+from fpc.formulas.nodes import Formula
+from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
 from fpc.ir.lowering import lower
 from fpc.ir.taylor.planning import data_of
 from fpc.loading import import_code
@@ -23,10 +22,11 @@ from fpc.program.evaluator import Evaluator
 from fpc.program.interpreter import Interpreter
 from fpc.program.scope import Scope
 from fpc.program.session import formula_value
-from fpc.program.specs import CauchySpec, KernelSpec, ModuleSpec, Output
 from fpc.progress import progress
 from fpc.syntax.keywords import nearest
 from fpc.syntax.source import Source, clean
+from fpc.targets.cauchy.problem import compiled
+from fpc.targets.names import python_name
 
 _LEVEL = 2
 
@@ -54,7 +54,7 @@ def pose(options: Namespace, target: str, *, ordinary: bool = False) -> Posed:
     try:
         with progress(f"generating code for {name}"):
             spec = _with_data(spec, texts)
-            code = backends.generate(ModuleSpec((), (spec,)), target, _LEVEL).code
+            code = targets.generate(ModuleSpec((), (spec,)), target, _LEVEL).code
     except FormulaError as error:
         raise source.locate(error) from None
     problem = getattr(import_code(code), python_name(name))

@@ -14,7 +14,7 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from fpc.algebra.functions import SPELLINGS
+from fpc.functions import SPELLINGS
 from fpc.program.builtins import BUILTINS
 from fpc.program.declarations import MODES
 from fpc.program.scope import Scope

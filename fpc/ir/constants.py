@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from fpc.algebra.numbers import Gaussian
-from fpc.algebra.shared import precision
+from fpc.formulas.locking import precision
+from fpc.formulas.numbers import Gaussian
 
 _PRECISION = 4096
 _MOST_EXTRA_BITS = 1 << 17

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial, reduce
 
-from fpc.algebra.build import HALF
-from fpc.algebra.formula import (
+from fpc.formulas.build import HALF
+from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
@@ -22,12 +22,12 @@ from fpc.algebra.formula import (
     Variable,
     postorder,
 )
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.numbers import Gaussian
+from fpc.formulas.specs import KernelSpec
 from fpc.ir.builder import Builder
 from fpc.ir.code import Argument, DeclaredFunction, Instruction, Routine
 from fpc.ir.constants import Constant, evaluate
 from fpc.ir.optimiser import regroup
-from fpc.program.specs import KernelSpec
 
 # A constant stays exact until an instruction needs it. Any other value is its position.
 Value = Constant | int

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fpc.algebra.cauchy import Condition, Statement, pose
 from fpc.errors import FormulaError
+from fpc.formulas.cauchy import Condition, Statement, pose
 from fpc.program import declarations, unknowns
 from fpc.program.evaluator import Evaluator
 from fpc.syntax import tree

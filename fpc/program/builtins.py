@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from fpc.algebra import build, calculus
-from fpc.algebra.formula import Call, Formula, Function, Product, Sum, Variable
-from fpc.algebra.functions import SPELLINGS
-from fpc.algebra.normal import Normal
+from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
+from fpc.formulas import build, calculus
+from fpc.formulas.nodes import Call, Formula, Function, Product, Sum, Variable
+from fpc.functions import SPELLINGS
 from fpc.program import series_literal, unknowns
 from fpc.program.values import Accumulator, as_integer, not_a_series
 from fpc.syntax import keywords
@@ -135,7 +135,7 @@ def _conjugate(call: Application, evaluator: Evaluator) -> Steps[Value]:
 
 
 def _quotient(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    from fpc.algebra.division import divide
+    from fpc.algebra.normal_form.division import divide
 
     dividend = yield from _normal(call.arguments[0], evaluator)
     divisor = yield from _normal(call.arguments[1], evaluator)
@@ -146,7 +146,7 @@ def _quotient(call: Application, evaluator: Evaluator) -> Steps[Value]:
 
 
 def _common_divisor(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    from fpc.algebra.division import common_divisor
+    from fpc.algebra.normal_form.division import common_divisor
 
     a = yield from _normal(call.arguments[0], evaluator)
     b = yield from _normal(call.arguments[1], evaluator)
@@ -206,7 +206,7 @@ def _accumulation(
 
 
 def _determinant(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    from fpc.algebra.determinant import determinant
+    from fpc.algebra.linear.determinant import determinant
 
     (first, span), *entries = yield from evaluator.listed(call.arguments)
     size = as_integer(first, "the size of a determinant", span)
@@ -222,7 +222,7 @@ def _determinant(call: Application, evaluator: Evaluator) -> Steps[Value]:
 
 
 def _factored(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    from fpc.algebra.shapes import factored
+    from fpc.algebra.normal_form.shapes import factored
 
     return factored(
         (yield from _normal(call.arguments[0], evaluator)), evaluator.simplifier.speller()
@@ -230,7 +230,7 @@ def _factored(call: Application, evaluator: Evaluator) -> Steps[Value]:
 
 
 def _nested(call: Application, evaluator: Evaluator) -> Steps[Value]:
-    from fpc.algebra.shapes import nested
+    from fpc.algebra.normal_form.shapes import nested
 
     return nested(
         (yield from _normal(call.arguments[0], evaluator)), evaluator.simplifier.speller()

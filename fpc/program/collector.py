@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 
-from fpc.algebra.calculus import variables_of
-from fpc.algebra.cauchy import CauchyProblem
-from fpc.algebra.formula import Call, Formula, Function, Variable, postorder
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.truncated import Value
-from fpc.algebra.spelling import Speller
 from fpc.errors import FormulaError, Span
-from fpc.program.specs import CauchySpec, KernelSpec, ModuleSpec, Output
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.cauchy import CauchyProblem
+from fpc.formulas.nodes import Call, Formula, Function, Variable, postorder
+from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
 
 
 class _Body:

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from fpc import trampoline
-from fpc.algebra.formula import Formula, Function, Variable
-from fpc.algebra.normal import Normal
-from fpc.algebra.normalise import normal_form
+from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
+from fpc.formulas.nodes import Formula, Function, Variable
 from fpc.program import builtins
 from fpc.program.evaluator import Evaluator
 from fpc.syntax import keywords, tree

@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fpc import trampoline
-from fpc.algebra import build
-from fpc.algebra.calculus import variables_of
-from fpc.algebra.formula import (
+from fpc.algebra.series import operations
+from fpc.algebra.series.truncated import Value
+from fpc.errors import FormulaError, Span
+from fpc.formulas import build
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.nodes import (
     Difference,
     Formula,
     Function,
@@ -21,9 +24,6 @@ from fpc.algebra.formula import (
     Sum,
     Variable,
 )
-from fpc.algebra.series import operations
-from fpc.algebra.series.truncated import Value
-from fpc.errors import FormulaError, Span
 from fpc.limits import limits, past_limit
 from fpc.program import builtins, series_literal
 from fpc.program.literals import number_of
@@ -34,7 +34,7 @@ from fpc.syntax import tree
 from fpc.trampoline import Steps
 
 if TYPE_CHECKING:
-    from fpc.algebra.cauchy import Statement
+    from fpc.formulas.cauchy import Statement
 
 OPERATORS: dict[str, type[Sum | Difference | Product | Quotient | Power]] = {
     "+": Sum,

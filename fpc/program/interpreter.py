@@ -8,13 +8,13 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from fpc import trampoline
-from fpc.algebra import build
-from fpc.algebra.calculus import push_partials
-from fpc.algebra.conventions import Accuracy, accurate_to
-from fpc.algebra.formula import Formula, Shaped, Variable
-from fpc.algebra.normal import Normal
+from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.series.truncated import Series, Value, as_value
 from fpc.errors import FormulaError, Span
+from fpc.formulas import build
+from fpc.formulas.calculus import push_partials
+from fpc.formulas.conventions import Accuracy, accurate_to
+from fpc.formulas.nodes import Formula, Shaped, Variable
 from fpc.program import blocks, builtins, declarations
 from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
@@ -224,7 +224,7 @@ class Interpreter:
             self.scope.assign(name, coefficient)
 
     def _solve(self, statement: tree.Command) -> None:
-        from fpc.algebra.solving import solve
+        from fpc.algebra.linear.solving import solve
 
         simplifier = self.evaluator.simplifier
         first, *rest = statement.arguments

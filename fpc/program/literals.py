@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from flint import fmpq, fmpz
 
-from fpc.algebra import build
-from fpc.algebra.formula import Number
+from fpc.formulas import build
+from fpc.formulas.nodes import Number
 from fpc.limits import limits, past_limit
 from fpc.syntax.tree import Numeral
 

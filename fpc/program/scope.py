@@ -7,15 +7,15 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fpc.algebra import build
-from fpc.algebra.formula import Formula, Function, Variable
-from fpc.algebra.order import Rank
+from fpc.algebra.normal_form.order import Rank
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Function, Variable
 
 if TYPE_CHECKING:
-    from fpc.algebra.cauchy import CauchyProblem
     from fpc.algebra.rules.rewriting import Rule
+    from fpc.formulas.cauchy import CauchyProblem
 
 # These values outlive any block, as they did in 1968.
 _PERMANENT = (build.ZERO, build.ONE, build.MINUS_ONE, build.IMAGINARY_UNIT)

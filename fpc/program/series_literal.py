@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fpc.algebra.formula import Variable
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Coefficient, Series, scaled
 from fpc.errors import FormulaError
+from fpc.formulas.nodes import Variable
 from fpc.syntax import tree
 from fpc.trampoline import Steps
 

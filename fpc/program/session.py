@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from fpc.algebra.normal import Normal
+from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
 from fpc.program.evaluator import Evaluator

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from fpc.algebra.calculus import substitute
-from fpc.algebra.formula import Expanded, Formula, Variable
-from fpc.algebra.normal import Normal, normal_of
-from fpc.algebra.normalise import normal_form, tidied
+from fpc.algebra.normal_form.normal import Normal, normal_of
+from fpc.algebra.normal_form.normalise import normal_form, tidied
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.truncated import Series, Value
-from fpc.algebra.spelling import Speller
+from fpc.formulas.calculus import substitute
+from fpc.formulas.nodes import Expanded, Formula, Variable
 from fpc.program.scope import Scope
 
 if TYPE_CHECKING:

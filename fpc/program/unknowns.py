@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import product
 
-from fpc.algebra import build, calculus
-from fpc.algebra.cauchy import CauchyProblem, Statement
-from fpc.algebra.formula import Formula, Partial, Variable, postorder
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
+from fpc.formulas import build, calculus
+from fpc.formulas.cauchy import CauchyProblem, Statement
+from fpc.formulas.nodes import Formula, Partial, Variable, postorder
 from fpc.syntax.tree import Expression, Name
 
 

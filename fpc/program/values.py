@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import partial, reduce
 
-from fpc.algebra import build
-from fpc.algebra.formula import Formula, Number
-from fpc.algebra.normalise import simplified
+from fpc.algebra.normal_form.normalise import simplified
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Series, Value
 from fpc.errors import FormulaError, Span
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Number
 
 # Far past any real index or count, and short enough to print and to compare as a float.
 _LARGEST_INTEGER = 10**100

@@ -8,16 +8,16 @@ from __future__ import annotations
 import math
 
 from fpc import trampoline
-from fpc.algebra import build
-from fpc.algebra.addends import Addend, addends_of, times
-from fpc.algebra.elementary import raised
-from fpc.algebra.formula import Formula, Quotient, Variable
-from fpc.algebra.identities import settled
-from fpc.algebra.normal import Normal
-from fpc.algebra.normalise import normal_form
-from fpc.algebra.order import Rank
-from fpc.algebra.spelling import Speller
+from fpc.algebra.normal_form.addends import Addend, addends_of, times
+from fpc.algebra.normal_form.calls import raised
+from fpc.algebra.normal_form.identities import settled
+from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.normal_form.normalise import normal_form
+from fpc.algebra.normal_form.order import Rank
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.errors import FormulaError, Span
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Quotient, Variable
 from fpc.limits import PastLimit
 from fpc.program.literals import numeral_value
 from fpc.syntax import tree

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from fpc.algebra.addends import Addend, Powers
-from fpc.algebra.formula import Formula, Number, Variable
-from fpc.algebra.normal import UNITY, Normal
+from fpc.algebra.normal_form.addends import Addend, Powers
+from fpc.algebra.normal_form.normal import UNITY, Normal
+from fpc.formulas.nodes import Formula, Number, Variable
 from fpc.symplr.evaluation import evaluate, rank, sides
 from fpc.symplr.parser import Bounds, parse
 

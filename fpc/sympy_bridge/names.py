@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fpc.algebra.functions import SPELLINGS
 from fpc.errors import FormulaError
+from fpc.functions import SPELLINGS
 from fpc.program.builtins import is_builtin
 from fpc.syntax import tree
 from fpc.syntax.source import clean

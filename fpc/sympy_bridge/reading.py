@@ -13,8 +13,8 @@ from mpmath import libmp
 from sympy.core.function import AppliedUndef
 
 from fpc import trampoline
-from fpc.algebra import build
-from fpc.algebra.formula import (
+from fpc.formulas import build
+from fpc.formulas.nodes import (
     Call,
     Formula,
     Function,
@@ -25,7 +25,7 @@ from fpc.algebra.formula import (
     Sum,
     Variable,
 )
-from fpc.algebra.functions import EXP, SPELLINGS, SQRT
+from fpc.functions import EXP, SPELLINGS, SQRT
 from fpc.program.printing.numerals import ASCII, Numerals
 from fpc.program.printing.ordinary import Ordinary
 from fpc.sympy_bridge.names import IsTaken, escaped, taken_by_constant, taken_by_function

@@ -10,8 +10,11 @@ import sympy
 from flint import fmpq
 
 from fpc import trampoline
-from fpc.algebra.build import MINUS_ONE
-from fpc.algebra.formula import (
+from fpc.algebra.normal_form.spelling import Speller
+from fpc.algebra.series.truncated import Series, Value
+from fpc.errors import FormulaError
+from fpc.formulas.build import MINUS_ONE
+from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
@@ -24,10 +27,7 @@ from fpc.algebra.formula import (
     Sum,
     Variable,
 )
-from fpc.algebra.numbers import Gaussian
-from fpc.algebra.series.truncated import Series, Value
-from fpc.algebra.spelling import Speller
-from fpc.errors import FormulaError
+from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 from fpc.program.evaluator import Evaluator
 from fpc.program.scope import Scope

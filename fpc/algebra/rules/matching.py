@@ -5,16 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from fpc.algebra.addends import Addend, Powers, addends_of, times
-from fpc.algebra.calculus import substitute, variables_of
-from fpc.algebra.elementary import raised
-from fpc.algebra.formula import Call, Formula, Quotient, Variable, postorder
-from fpc.algebra.generators import is_compound
-from fpc.algebra.identities import settled
-from fpc.algebra.normal import NOUGHT, UNITY, Normal, total
-from fpc.algebra.normalise import normal_form
-from fpc.algebra.numbers import Gaussian
-from fpc.algebra.spelling import Speller
+from fpc.algebra.normal_form.addends import Addend, Powers, addends_of, times
+from fpc.algebra.normal_form.calls import raised
+from fpc.algebra.normal_form.generators import is_compound
+from fpc.algebra.normal_form.identities import settled
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, total
+from fpc.algebra.normal_form.normalise import normal_form
+from fpc.algebra.normal_form.spelling import Speller
+from fpc.formulas.calculus import substitute, variables_of
+from fpc.formulas.nodes import Call, Formula, Quotient, Variable, postorder
+from fpc.formulas.numbers import Gaussian
 
 Bindings = dict[Formula, Normal]
 

@@ -6,16 +6,14 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from fpc import trampoline
-from fpc.algebra import build
-from fpc.algebra.addends import Addend, Powers, times
-from fpc.algebra.angles import is_trigonometric
-from fpc.algebra.elementary import applied, raised
-from fpc.algebra.formula import Call, Formula, Polynomial, Variable
-from fpc.algebra.generators import is_compound
-from fpc.algebra.identities import settled, with_angles_kept
-from fpc.algebra.normal import UNITY, Normal, aligned, total
-from fpc.algebra.numbers import Gaussian
-from fpc.algebra.polynomials import sampled_bits
+from fpc.algebra.normal_form.addends import Addend, Powers, times
+from fpc.algebra.normal_form.angles import is_trigonometric
+from fpc.algebra.normal_form.calls import applied, raised
+from fpc.algebra.normal_form.generators import is_compound
+from fpc.algebra.normal_form.identities import settled, with_angles_kept
+from fpc.algebra.normal_form.normal import UNITY, Normal, aligned, total
+from fpc.algebra.normal_form.spelling import Speller
+from fpc.algebra.polynomials.rings import sampled_bits
 from fpc.algebra.rules.matching import (
     Bindings,
     Matcher,
@@ -24,7 +22,9 @@ from fpc.algebra.rules.matching import (
     multiple,
     wildcards,
 )
-from fpc.algebra.spelling import Speller
+from fpc.formulas import build
+from fpc.formulas.nodes import Call, Formula, Polynomial, Variable
+from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 
 _ONE = Gaussian(1)

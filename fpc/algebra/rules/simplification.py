@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from fpc.algebra.normal import Normal
+from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.rules.rewriting import Course, Pass, Rule
-from fpc.algebra.spelling import Speller
 from fpc.errors import FormulaError
 from fpc.limits import PastLimit
 

@@ -8,12 +8,12 @@ from functools import reduce
 
 from flint import fmpq
 
-from fpc.algebra.formula import Formula, Variable
-from fpc.algebra.identities import settled
-from fpc.algebra.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
-from fpc.algebra.polynomials import check_size
+from fpc.algebra.normal_form.identities import settled
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
+from fpc.algebra.polynomials.rings import check_size
 from fpc.algebra.series import rational
 from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, holds, scaled
+from fpc.formulas.nodes import Formula, Variable
 
 # Gives a formula's series in a variable, through a degree and with a number of terms at least.
 Expander = Callable[[Formula, Variable, int, int], Coefficient]

@@ -5,9 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
-from fpc.algebra.build import number, power, written_out
-from fpc.algebra.calculus import substitute, variables_of
-from fpc.algebra.formula import (
+from fpc.algebra.normal_form.identities import settled
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
+from fpc.algebra.normal_form.normalise import normal_form
+from fpc.algebra.series.arithmetic import Arithmetic
+from fpc.algebra.series.functions import Functions
+from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined, scaled
+from fpc.errors import FormulaError
+from fpc.formulas.build import number, power, written_out
+from fpc.formulas.calculus import substitute, variables_of
+from fpc.formulas.nodes import (
     Call,
     Difference,
     Expanded,
@@ -23,14 +30,7 @@ from fpc.algebra.formula import (
     fold,
     postorder,
 )
-from fpc.algebra.functions import SQRT
-from fpc.algebra.identities import settled
-from fpc.algebra.normal import NOUGHT, UNITY, Normal
-from fpc.algebra.normalise import normal_form
-from fpc.algebra.series.arithmetic import Arithmetic
-from fpc.algebra.series.functions import Functions
-from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined, scaled
-from fpc.errors import FormulaError
+from fpc.functions import SQRT
 
 # How far past the wanted degree the search for a first non-zero term goes.
 _MOST_EXTRA_TERMS = 1024

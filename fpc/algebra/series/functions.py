@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 
 from flint import fmpq
 
-from fpc.algebra import elementary
-from fpc.algebra.calculus import differentiate
-from fpc.algebra.formula import Call, Formula, Function, Variable, postorder
-from fpc.algebra.functions import COS, COSH, EXP, LN, SIN, SINH, SQRT, TAN, TANH
-from fpc.algebra.identities import settled
-from fpc.algebra.normal import UNITY, Normal
-from fpc.algebra.normalise import simplified
+from fpc.algebra.normal_form import calls
+from fpc.algebra.normal_form.identities import settled
+from fpc.algebra.normal_form.normal import UNITY, Normal
+from fpc.algebra.normal_form.normalise import simplified
 from fpc.algebra.series import rational
 from fpc.algebra.series.arithmetic import Arithmetic, checked, in_one_ring
 from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined, scaled
+from fpc.formulas.calculus import differentiate
+from fpc.formulas.nodes import Call, Formula, Function, Variable, postorder
+from fpc.functions import COS, COSH, EXP, LN, SIN, SINH, SQRT, TAN, TANH
 
 # Gives a formula's value where its variables have the values given.
 Evaluator = Callable[[Formula, dict[Formula, Coefficient]], Coefficient]
@@ -52,7 +52,7 @@ class Functions:
         series = next((a for a in arguments if isinstance(a, Series)), None)
         if series is None:
             normals = (a for a in arguments if isinstance(a, Normal))
-            return settled(elementary.applied(function, *normals))
+            return settled(calls.applied(function, *normals))
         if function is SQRT:
             return self.power(series, Normal.of(fmpq(1, 2)))
         variable, degree = series.variable, series.degree
@@ -72,7 +72,7 @@ class Functions:
             if (whole := value.integer()) is not None and not _suits_recurrence(base, whole):
                 return self._ring.power(base, whole)
         if isinstance(base, Normal) and isinstance(exponent, Normal):
-            return settled(elementary.raised(base, exponent))
+            return settled(calls.raised(base, exponent))
         if isinstance(base, Normal) or isinstance(exponent, Series) or exponent.used():
             return self._by_logarithm(base, exponent)
         self._need_constant_term(base, "the power")

@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fpc.algebra import build, calculus
-from fpc.algebra.formula import Formula, Number, Polynomial, Term, Variable
-from fpc.algebra.normal import NOUGHT, UNITY, Normal
-from fpc.algebra.normalise import normal_form
-from fpc.algebra.numbers import Gaussian
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
+from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.expansion import Expansion, expand
 from fpc.algebra.series.truncated import (
     Coefficient,
@@ -18,6 +15,9 @@ from fpc.algebra.series.truncated import (
     as_value,
     holds,
 )
+from fpc.formulas import build, calculus
+from fpc.formulas.nodes import Formula, Number, Polynomial, Term, Variable
+from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 
 _PLAIN, _SHARP = Expansion(), Expansion(sharp=True)

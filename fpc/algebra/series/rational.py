@@ -7,10 +7,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpq_series
 
-from fpc.algebra.normal import Normal
-from fpc.algebra.polynomials import check_size
+from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.polynomials.rings import check_size
 from fpc.algebra.series.truncated import Coefficient
-from fpc.algebra.shared import series_length
+from fpc.formulas.locking import series_length
 
 # With fewer terms than this, the recurrences take linear time.
 _FEWEST_TERMS = 6

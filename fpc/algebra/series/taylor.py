@@ -12,16 +12,16 @@ from math import factorial
 
 from flint import fmpq
 
-from fpc.algebra import build, calculus
-from fpc.algebra.cauchy import CauchyProblem, derivative_text
-from fpc.algebra.equations import Block, affine_forms, blocks
-from fpc.algebra.formula import Formula, Partial, Variable, postorder
-from fpc.algebra.normal import NOUGHT, UNITY, Normal
-from fpc.algebra.normalise import normal_form
-from fpc.algebra.roots import exact_root
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
+from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.expansion import Expansion, expand
+from fpc.algebra.series.newton import exact_root
 from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, scaled
 from fpc.errors import FormulaError
+from fpc.formulas import build, calculus
+from fpc.formulas.cauchy import CauchyProblem, derivative_text
+from fpc.formulas.equations import Block, affine_forms, blocks
+from fpc.formulas.nodes import Formula, Partial, Variable, postorder
 from fpc.limits import check_limit
 
 _EXPANSION = Expansion()

@@ -7,10 +7,10 @@ from typing import TypeAlias
 
 from flint import fmpq
 
-from fpc.algebra.calculus import variables_of
-from fpc.algebra.formula import Formula, Variable
-from fpc.algebra.normal import NOUGHT, Normal
+from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.errors import FormulaError
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.nodes import Formula, Variable
 
 
 class Undetermined(FormulaError):

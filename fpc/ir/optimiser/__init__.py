@@ -11,8 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fpc.algebra import build
-from fpc.algebra.formula import Formula, Polynomial, fold, postorder
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Polynomial, fold, postorder
 from fpc.ir.optimiser.quotients import rescale_quotients
 from fpc.ir.optimiser.search import smallest_circuit
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.numbers import Gaussian
 
 PRIME_BITS = 120
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from random import Random
 
-from fpc.algebra.formula import Formula, Variable
+from fpc.formulas.nodes import Formula, Variable
 from fpc.ir.optimiser.horner import Horner
 from fpc.ir.optimiser.terms import System
 

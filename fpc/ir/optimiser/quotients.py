@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 from flint import fmpq
 
-from fpc.algebra import build
-from fpc.algebra.formula import Formula, Number, Polynomial, Quotient, Term, fold
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Number, Polynomial, Quotient, Term, fold
+from fpc.formulas.numbers import Gaussian
 from fpc.ir.optimiser.terms import magnitude
 
 HARMLESS_BITS = 64

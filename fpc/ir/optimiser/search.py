@@ -9,7 +9,7 @@ from itertools import cycle, islice, product
 from operator import add, mul
 from typing import NamedTuple
 
-from fpc.algebra.formula import Polynomial
+from fpc.formulas.nodes import Polynomial
 from fpc.ir.optimiser.circuit import Circuit
 from fpc.ir.optimiser.orders import OrderSearch
 from fpc.ir.optimiser.pairs import share_pairs

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
-from fpc.algebra.formula import Polynomial
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.nodes import Polynomial
+from fpc.formulas.numbers import Gaussian
 
 # Integers up to this are exact in floating point, and too small to make a value overflow.
 SMALL_BITS = 32

@@ -8,9 +8,9 @@ from operator import add, mul
 
 from flint import fmpq
 
-from fpc.algebra import build
-from fpc.algebra.formula import Formula, Number, Polynomial
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas import build
+from fpc.formulas.nodes import Formula, Number, Polynomial
+from fpc.formulas.numbers import Gaussian
 from fpc.ir.optimiser.circuit import Circuit, Operator
 from fpc.ir.optimiser.horner import Part, Scheme
 from fpc.ir.optimiser.scales import Scale, scales_of

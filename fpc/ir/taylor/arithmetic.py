@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
+from fpc.formulas.numbers import Gaussian
 from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Term
 
 Value = tuple[Term, ...]  # their sum

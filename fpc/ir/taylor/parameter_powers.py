@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.numbers import Gaussian
 from fpc.ir.taylor.arithmetic import ONE, Arithmetic, Value, negated, number, plain
 from fpc.ir.taylor.scheme import Series, Start
 

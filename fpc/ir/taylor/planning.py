@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from fpc.algebra import build
-from fpc.algebra.calculus import differentiate
-from fpc.algebra.cauchy import CauchyProblem
-from fpc.algebra.equations import Affine, Block, affine_forms, blocks, dependents
-from fpc.algebra.formula import Formula, Number, Partial, Variable, fold, postorder
 from fpc.errors import FormulaError
+from fpc.formulas import build
+from fpc.formulas.calculus import differentiate
+from fpc.formulas.cauchy import CauchyProblem
+from fpc.formulas.equations import Affine, Block, affine_forms, blocks, dependents
+from fpc.formulas.nodes import Formula, Number, Partial, Variable, fold, postorder
 from fpc.ir.optimiser import regroup
 from fpc.ir.taylor.arithmetic import ONE, Value, negated, plain
-from fpc.ir.taylor.arranging import arrange
 from fpc.ir.taylor.recurrences import Expander, Scope
+from fpc.ir.taylor.scheduling import arrange
 from fpc.ir.taylor.scheme import Scheme, Series, System
 
 

@@ -11,12 +11,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from fpc.algebra import build
-from fpc.algebra import formula as nodes
-from fpc.algebra.formula import Formula, Function, Variable, fold
-from fpc.algebra.functions import ELEMENTARY, LN, SQRT, TANH
-from fpc.algebra.numbers import Gaussian
 from fpc.errors import FormulaError
+from fpc.formulas import build, nodes
+from fpc.formulas.nodes import Formula, Function, Variable, fold
+from fpc.formulas.numbers import Gaussian
+from fpc.functions import ELEMENTARY, LN, SQRT, TANH
 from fpc.ir.code import DeclaredFunction
 from fpc.ir.optimiser import regroup
 from fpc.ir.taylor.arithmetic import ONE, UNIT, Arithmetic, Value, as_number, negated, number, plain

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Literal, NamedTuple
 
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.numbers import Gaussian
 from fpc.ir.code import DeclaredFunction
 
 UNBOUNDED = 1 << 24  # the degree of a series that is no polynomial

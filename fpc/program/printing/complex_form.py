@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Container, Sequence
 from functools import reduce
 
-from fpc.algebra import build
-from fpc.algebra.formula import (
+from fpc.formulas import build
+from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
@@ -20,7 +20,7 @@ from fpc.algebra.formula import (
     Variable,
     fold,
 )
-from fpc.algebra.functions import COS, COSH, EXP, SIN, SINH, TAN, TANH
+from fpc.functions import COS, COSH, EXP, SIN, SINH, TAN, TANH
 from fpc.program.printing.ordinary import Ordinary, Piece, assembled, separated
 
 _REAL_FOR_REAL = (EXP, SIN, COS, TAN, SINH, COSH, TANH)

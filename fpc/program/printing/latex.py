@@ -9,8 +9,8 @@ from itertools import groupby
 
 from flint import fmpq
 
-from fpc.algebra.calculus import split_partial
-from fpc.algebra.formula import (
+from fpc.formulas.calculus import split_partial
+from fpc.formulas.nodes import (
     Call,
     Formula,
     Negation,
@@ -21,7 +21,7 @@ from fpc.algebra.formula import (
     Variable,
     fold,
 )
-from fpc.algebra.functions import EXP, SQRT
+from fpc.functions import EXP, SQRT
 from fpc.program.printing.numerals import Numerals, Signs
 from fpc.program.printing.ordinary import Level, Ordinary, Piece, Shape, separated
 

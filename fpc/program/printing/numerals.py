@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpz
 
-from fpc.algebra.conventions import SIMPLE, accuracy
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.conventions import SIMPLE, accuracy
+from fpc.formulas.numbers import Gaussian
 
 
 class Signs(NamedTuple):

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from fpc.algebra.calculus import variables_of
-from fpc.algebra.formula import (
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
@@ -24,7 +24,7 @@ from fpc.algebra.formula import (
     Variable,
     fold,
 )
-from fpc.algebra.numbers import Gaussian
+from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 from fpc.program.printing.numerals import Numerals
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from flint import fmpq_mpoly_ctx
 
-from fpc.algebra import polynomials
-from fpc.algebra.conventions import accuracy
-from fpc.algebra.formula import Expanded, Variable
+from fpc.algebra.normal_form.spelling import Speller
+from fpc.algebra.polynomials import rings as polynomials
 from fpc.algebra.series.truncated import Value
-from fpc.algebra.spelling import Speller
+from fpc.formulas.conventions import accuracy
+from fpc.formulas.nodes import Expanded, Variable
 
 
 def polynomial_text(value: Value, speller: Speller) -> str | None:

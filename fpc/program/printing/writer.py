@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 
-from fpc.algebra import build
-from fpc.algebra.formula import (
+from fpc.algebra.normal_form.spelling import Speller
+from fpc.algebra.series.truncated import Series, Value
+from fpc.formulas import build
+from fpc.formulas.nodes import (
     Call,
     Formula,
     Function,
@@ -18,8 +20,6 @@ from fpc.algebra.formula import (
     Term,
     Variable,
 )
-from fpc.algebra.series.truncated import Series, Value
-from fpc.algebra.spelling import Speller
 from fpc.program.printing.complex_form import ComplexForm
 from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
 from fpc.program.printing.ordinary import Ordinary

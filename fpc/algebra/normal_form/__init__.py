@@ -1,0 +1,1 @@
+"""Quotients of polynomials in generators, and the identities between those."""

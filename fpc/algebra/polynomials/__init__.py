@@ -1,0 +1,1 @@
+"""FLINT's polynomials, over the rationals and the Gaussian rationals."""

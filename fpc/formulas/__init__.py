@@ -1,0 +1,1 @@
+"""The formula graph, derivatives, and the specifications of kernels and problems."""

@@ -1,0 +1,67 @@
+"""Which equations determine which derivatives, and whether they are linear in them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from fpc.errors import FormulaError
+from fpc.formulas import build, nodes
+from fpc.formulas.digraphs import components, matching
+from fpc.formulas.nodes import Formula, postorder
+
+# A formula's coefficient of each sought formula, and its rest under the key None.
+Affine = dict[Formula | None, Formula]
+
+
+class Block(NamedTuple):
+    equations: tuple[Formula, ...]
+    sought: tuple[Formula, ...]
+
+
+def blocks(equations: Sequence[Formula], sought: Sequence[Formula]) -> list[Block]:
+    """The smallest systems that can be solved one after another."""
+    place = {formula: index for index, formula in enumerate(sought)}
+    held = [[place[n] for n in postorder([equation]) if n in place] for equation in equations]
+    owner = matching(held)
+    if len(owner) < len(sought):
+        raise FormulaError("the equations do not determine every unknown's highest derivative")
+    needs = [held[owner[index]] for index in range(len(sought))]
+    return [
+        Block(tuple(equations[owner[i]] for i in part), tuple(sought[i] for i in part))
+        for part in components(needs, range(len(sought)))
+    ]
+
+
+def dependents(block: Block) -> list[Formula]:
+    """The nodes of the equations that hold something sought, each after its operands."""
+    found = dict.fromkeys(block.sought)
+    for node in postorder(block.equations, skip=block.sought):
+        if any(operand in found for operand in node.operands):
+            found[node] = None
+    return list(found)[len(block.sought) :]
+
+
+def affine_forms(block: Block) -> list[Affine] | None:
+    """Each equation split into coefficients and rest, or None if one is not linear."""
+    forms: dict[Formula, Affine] = {formula: {formula: build.ONE} for formula in block.sought}
+    for node in dependents(block):
+        parts = [forms.get(operand, {None: operand}) for operand in node.operands]
+        match node:
+            case nodes.Negation():
+                form = {key: build.negate(value) for key, value in parts[0].items()}
+            case nodes.Sum() | nodes.Difference():
+                combine = build.BUILDERS[type(node)]
+                form = {
+                    key: combine(*(part.get(key, build.ZERO) for part in parts))
+                    for key in parts[0] | parts[1]
+                }
+            case nodes.Product(left, right) if left not in forms:
+                form = {key: build.multiply(left, value) for key, value in parts[1].items()}
+            case nodes.Product(left, right) | nodes.Quotient(left, right) if right not in forms:
+                combine = build.BUILDERS[type(node)]
+                form = {key: combine(value, right) for key, value in parts[0].items()}
+            case _:
+                return None
+        forms[node] = form
+    return [forms[equation] for equation in block.equations]

@@ -1,0 +1,278 @@
+"""Formulas as written: an immutable graph in which equal formulas are the same object.
+
+Make nodes with the builders of `fpc.formulas.build`, which apply the language's folds.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from weakref import ref
+
+from fpc.formulas.locking import LOCK
+from fpc.formulas.numbers import Gaussian
+
+if TYPE_CHECKING:
+    from fpc.algebra.normal_form.normal import Normal
+
+Result = TypeVar("Result")
+
+
+class _Entry(ref[Any]):
+    """As in a WeakValueDictionary, which takes twice as long for each node."""
+
+    __slots__ = ("key",)
+    key: Hashable
+
+
+# Keys hold the operands' ids: they stay valid while the node lives, and keep nothing alive.
+_interned: dict[Hashable, _Entry] = {}
+
+
+def _forget(entry: _Entry) -> None:
+    with LOCK:
+        if _interned.get(entry.key) is entry:
+            del _interned[entry.key]
+
+
+class Function:
+    """A function symbol, equal only to itself.
+
+    `rule` gives the derivative, if that is known, as a formula in a variable.
+    """
+
+    def __init__(self, name: str, *, builtin: bool = False) -> None:
+        self.name = name
+        self.builtin = builtin
+        self.rule: tuple[Variable, Formula] | None = None
+        # For a derivative of a function without a rule: the positions differentiated by.
+        self.partials: tuple[int, ...] = ()
+        self.origin = self
+        self._derived: dict[tuple[int, ...], Function] = {}
+
+    def __repr__(self) -> str:
+        return self.name + "'" * len(self.partials)
+
+    def partial(self, position: int) -> Function:
+        """The symbol for this function's derivative by its argument at `position`."""
+        partials = tuple(sorted((*self.partials, position)))
+        derived = Function(self.name)
+        derived.origin, derived.partials = self.origin, partials
+        return self.origin._derived.setdefault(partials, derived)
+
+
+class Formula:
+    """A node: its `operands`, and a `detail` that each kind of node gives a better name."""
+
+    __slots__ = ("__weakref__", "detail", "operands")
+    operands: tuple[Formula, ...]
+    detail: Any
+
+    @classmethod
+    def _node(cls, detail: Hashable, *operands: Formula) -> Self:
+        key = (cls, detail, *map(id, operands))
+        with LOCK:
+            entry = _interned.get(key)
+            node: Self | None = None if entry is None else entry()
+            if node is None:
+                node = object.__new__(cls)
+                node.detail, node.operands = detail, operands
+                entry = _Entry(node, _forget)
+                entry.key, _interned[key] = key, entry
+        return node
+
+    def with_operands(self, operands: Sequence[Formula]) -> Self:
+        """A node of the same kind, without any fold."""
+        return self._node(self.detail, *operands)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {'' if self.detail is None else self.detail}>"
+
+
+class Number(Formula):
+    __slots__ = ()
+    __match_args__ = ("value",)
+
+    def __new__(cls, value: Gaussian) -> Self:
+        return cls._node(value)
+
+    @property
+    def value(self) -> Gaussian:
+        return self.detail  # type: ignore[no-any-return]
+
+
+class Variable(Formula):
+    """An algebraic variable. An indexed one has its indices in its name: `a[1,-2]`."""
+
+    __slots__ = ()
+    __match_args__ = ("name",)
+
+    def __new__(cls, name: str) -> Self:
+        return cls._node(name)
+
+    @property
+    def name(self) -> str:
+        return self.detail  # type: ignore[no-any-return]
+
+
+class Pi(Formula):
+    __slots__ = ()
+
+    def __new__(cls) -> Self:
+        return cls._node(None)
+
+
+class Negation(Formula):
+    __slots__ = ()
+    __match_args__ = ("operand",)
+
+    def __new__(cls, operand: Formula) -> Self:
+        return cls._node(None, operand)
+
+    @property
+    def operand(self) -> Formula:
+        return self.operands[0]
+
+
+class Binary(Formula):
+    __slots__ = ()
+    __match_args__ = ("left", "right")
+
+    def __new__(cls, left: Formula, right: Formula) -> Self:
+        return cls._node(None, left, right)
+
+    @property
+    def left(self) -> Formula:
+        return self.operands[0]
+
+    @property
+    def right(self) -> Formula:
+        return self.operands[1]
+
+
+class Sum(Binary):
+    __slots__ = ()
+
+
+class Difference(Binary):
+    __slots__ = ()
+
+
+class Product(Binary):
+    __slots__ = ()
+
+
+class Quotient(Binary):
+    __slots__ = ()
+
+
+class Power(Binary):
+    __slots__ = ()
+
+
+class Call(Formula):
+    __slots__ = ()
+    __match_args__ = ("function", "operands")
+
+    def __new__(cls, function: Function, *arguments: Formula) -> Self:
+        return cls._node(function, *arguments)
+
+    @property
+    def function(self) -> Function:
+        return self.detail  # type: ignore[no-any-return]
+
+
+class Partial(Formula):
+    """A derivative left undone, because its operand holds unknowns of a Cauchy problem."""
+
+    __slots__ = ()
+    __match_args__ = ("operand", "variable")
+
+    def __new__(cls, operand: Formula, variable: Variable) -> Self:
+        return cls._node(variable, operand)
+
+    @property
+    def operand(self) -> Formula:
+        return self.operands[0]
+
+    @property
+    def variable(self) -> Variable:
+        return self.detail  # type: ignore[no-any-return]
+
+
+class Expanded(Formula):
+    """A normal form as one node, so that its terms stay inside FLINT.
+
+    Its operands are the normal form's generators, or what has been substituted for them.
+    """
+
+    __slots__ = ()
+    __match_args__ = ("normal",)
+
+    def __new__(cls, normal: Normal, *operands: Formula) -> Self:
+        return cls._node(normal, *(operands or normal.generators))
+
+    @property
+    def normal(self) -> Normal:
+        return self.detail  # type: ignore[no-any-return]
+
+    @property
+    def substituted(self) -> bool:
+        return self.operands != self.normal.generators
+
+
+class Shaped(Formula):
+    """A formula that is printed as it stands when it is a whole output, as factors are."""
+
+    __slots__ = ()
+
+    def __new__(cls, operand: Formula) -> Self:
+        return cls._node(None, operand)
+
+
+class Term(NamedTuple):
+    """`coefficient` times powers: pairs of an operand's position and an exponent above 0."""
+
+    coefficient: Gaussian
+    powers: tuple[tuple[int, int], ...]
+
+
+class Polynomial(Formula):
+    """Part of a normal form, spelt out for printing or compiling: terms in the `operands`."""
+
+    __slots__ = ()
+    __match_args__ = ("terms", "operands")
+
+    def __new__(cls, terms: tuple[Term, ...], *bases: Formula) -> Self:
+        return cls._node(terms, *bases)
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        return self.detail  # type: ignore[no-any-return]
+
+
+def postorder(roots: Iterable[Formula], skip: Container[Formula] = ()) -> Iterator[Formula]:
+    """Each node under `roots` once, after its operands. Nodes in `skip` are not entered."""
+    seen: set[Formula] = set()
+    stack = [(root, False) for root in reversed(list(roots))]
+    while stack:
+        node, entered = stack.pop()
+        if entered:
+            yield node
+        elif node not in seen and node not in skip:
+            seen.add(node)
+            stack.append((node, True))
+            for operand in reversed(node.operands):
+                stack.append((operand, False))
+
+
+def fold(
+    root: Formula,
+    combine: Callable[[Formula, Sequence[Result]], Result],
+    known: dict[Formula, Result] | None = None,
+) -> Result:
+    """Apply `combine` to each node and its operands' results. `known` gives and gains results."""
+    results = {} if known is None else known
+    for node in postorder([root], skip=results):
+        results[node] = combine(node, [results[operand] for operand in node.operands])
+    return results[root]

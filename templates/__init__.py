@@ -1,1 +1,0 @@
-"""Text of generated code. The Python files here are pasted, never imported."""
