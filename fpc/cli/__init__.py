@@ -9,7 +9,8 @@ import sys
 from collections.abc import Sequence
 
 from fpc.cli import status
-from fpc.cli.arguments import chosen_limits, parse
+from fpc.cli.arguments import parse
+from fpc.cli.flags import chosen_limits
 from fpc.cli.streams import CommandError, prepare_streams, warn
 from fpc.errors import FormulaError
 from fpc.limits import limited_to
