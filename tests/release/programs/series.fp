@@ -1,0 +1,11 @@
+s := SERIES(x/(exp(x) - 1), x, 4);
+OUTPUT R(s := s); OUTPUT R(slope := DER(s, x));
+OUTPUT R(root := sqrt(TPS(x, 1, a, b)));
+OUTPUT R(shifted := x*TPS(x, 1, 2, 3));
+OUTPUT R(cancelled := SERIES(sin(x), x, 5)/SERIES(x + x^2, x, 5));
+OUTPUT R(composed := SUBST(s, x, SERIES(sin(t), t, 3)));
+OUTPUT R(two variables := SERIES(SERIES(exp(x*y + y), x, 2), y, 2));
+COEFF(s, c[0..2]);
+FOR n := 0 TO 2 DO OUTPUT R(c[n] := c[n]) END FOR;
+CAUCHY flow(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u^2/2, x) = 0; INITIAL u = a*x; END CAUCHY;
+OUTPUT R(flow := TAYLOR(flow, u, 3));
