@@ -35,9 +35,10 @@ class FormulaError(Exception):
         return self
 
     def __str__(self) -> str:
-        if self.excerpt is None:
-            return self.cause
-        report = f"{self.file}:{self.line}:{self.column}: error: {self.cause}\n{self.excerpt}"
+        return self.cause if self.excerpt is None else self.report("error")
+
+    def report(self, kind: str) -> str:
+        report = f"{self.file}:{self.line}:{self.column}: {kind}: {self.cause}\n{self.excerpt}"
         return f"{report}\nhint: {self.hint}" if self.hint else report
 
 
