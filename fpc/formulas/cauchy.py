@@ -9,7 +9,26 @@ from fpc.errors import FormulaError, Span
 from fpc.formulas.build import rebuild, subtract
 from fpc.formulas.calculus import differentiate, free_variables, split_partial, variables_of
 from fpc.formulas.digraphs import matching
+from fpc.formulas.layouts import Layout
 from fpc.formulas.nodes import Formula, Partial, Variable, fold, postorder
+
+
+class Action(NamedTuple):
+    """An event gives this value to an unknown's derivative in time, below its highest."""
+
+    unknown: Variable
+    order: int
+    formula: Formula
+
+
+class Event(NamedTuple):
+    """Its formulas hold no derivative above an unknown's highest. The actions act at once."""
+
+    name: str
+    condition: Formula
+    actions: tuple[Action, ...]
+    stop: bool
+    span: Span
 
 
 class CauchyProblem(NamedTuple):
@@ -31,6 +50,12 @@ class CauchyProblem(NamedTuple):
     # Starts for Newton's method, by unknown, for its highest time derivative.
     guesses: Mapping[Variable, Formula]
     parameters: tuple[Variable, ...]
+    # All members of an array stand together, row by row, among the unknowns or the parameters.
+    arrays: tuple[Layout, ...] = ()
+    events: tuple[Event, ...] = ()
+    # What VARY lists: a datum as in `initial`, or a parameter with the order 0.
+    varied: tuple[tuple[Variable, int], ...] = ()
+    stiff: bool = False
 
 
 class Condition(NamedTuple):

@@ -2,35 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from fpc.errors import FormulaError
 from fpc.formulas.cauchy import Condition, Statement, pose
 from fpc.program import declarations, unknowns
+from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
+from fpc.program.scope import Scope
 from fpc.syntax import tree
+from fpc.syntax.source import Source
 from fpc.trampoline import Steps
 
 if TYPE_CHECKING:
     from fpc.algebra.rules.rewriting import Rule
-    from fpc.program.interpreter import Interpreter
 
 _LONGEST_DESCRIPTION = 70
 
 
-def run(block: tree.Block, interpreter: Interpreter) -> Steps[None]:
-    (name,) = yield from interpreter.evaluator.names(block.name, single=True)
+class Executor(Protocol):
+    """What a block needs of the interpreter."""
+
+    evaluator: Evaluator
+    collector: Collector | None
+    inside: str | None
+    source: Source
+
+    @property
+    def scope(self) -> Scope: ...
+
+    def body(self, statements: Iterable[tree.Statement]) -> Steps[None]: ...
+
+
+def run(block: tree.Block, executor: Executor) -> Steps[None]:
+    (name,) = yield from executor.evaluator.names(block.name, single=True)
     steps = {"FOR": _loop, "KERNEL": _kernel, "CAUCHY": _cauchy, "RULEBOX": _rule_box}
     try:
-        yield from steps[block.keyword](block, name, interpreter)
+        yield from steps[block.keyword](block, name, executor)
     except FormulaError as error:
         raise error.at(block.span) from None
 
 
-def _loop(block: tree.Block, index: str, interpreter: Interpreter) -> Steps[None]:
-    evaluator = interpreter.evaluator
+def _loop(block: tree.Block, index: str, executor: Executor) -> Steps[None]:
+    evaluator = executor.evaluator
     bounds = []
     for expression in block.arguments:
         bounds.append((yield from evaluator.integer(expression, "a bound or step of a loop")))
@@ -40,38 +56,38 @@ def _loop(block: tree.Block, index: str, interpreter: Interpreter) -> Steps[None
     values = range(low, high + (1 if step > 0 else -1), step)
     with evaluator.looping(index, values, block.span) as passes:
         for _ in passes:
-            yield interpreter.body(block.body)
+            yield executor.body(block.body)
 
 
 @contextmanager
-def _alone(block: tree.Block, interpreter: Interpreter) -> Iterator[None]:
+def _alone(block: tree.Block, executor: Executor) -> Iterator[None]:
     """A kernel or a problem: they do not nest, and REAL inside one holds for it alone."""
-    if interpreter.inside:
-        raise FormulaError(f"{block.keyword} cannot stand inside {interpreter.inside}")
-    scope, before = interpreter.scope, interpreter.scope.declared
-    interpreter.inside = block.keyword
+    if executor.inside:
+        raise FormulaError(f"{block.keyword} cannot stand inside {executor.inside}")
+    scope, before = executor.scope, executor.scope.declared
+    executor.inside = block.keyword
     try:
         yield
     finally:
-        interpreter.inside = interpreter.evaluator.problem = None
+        executor.inside = executor.evaluator.problem = None
         scope.declare(real=before.real, pi_is_a_name=before.pi_is_a_name)
 
 
-def _kernel(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
-    scope, collector = interpreter.scope, interpreter.collector
-    with _alone(block, interpreter):
-        arguments = declarations.variables(block.arguments, interpreter.evaluator)
+def _kernel(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
+    scope, collector = executor.scope, executor.collector
+    with _alone(block, executor):
+        arguments = declarations.variables(block.arguments, executor.evaluator)
         with scope.hiding(argument.name for argument in arguments):
             if collector:
                 collector.open_kernel()
-            yield interpreter.body(block.body)
+            yield executor.body(block.body)
             if collector:
-                collector.close_kernel(name, arguments, scope.declared.real, block.span)
+                collector.close_kernel(name, arguments, scope.declared.real, block)
 
 
-def _cauchy(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
-    scope, evaluator = interpreter.scope, interpreter.evaluator
-    with _alone(block, interpreter):
+def _cauchy(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
+    scope, evaluator = executor.scope, executor.evaluator
+    with _alone(block, executor):
         variables = tuple(declarations.variables(block.arguments, evaluator))
         if not variables:
             raise FormulaError("a Cauchy problem needs one variable at least")
@@ -80,15 +96,15 @@ def _cauchy(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[Non
         scope.bindings = {n: b for n, b in outer.items() if n not in (v.name for v in variables)}
         evaluator.problem = statement = Statement(name, variables, [], [], [], [])
         try:
-            yield interpreter.body(block.body)
+            yield executor.body(block.body)
         finally:
             scope.bindings = outer
         problem = pose(statement)
         unknowns.check_parameters(problem, scope.declared.derivatives)
         scope.declare(problems={**scope.declared.problems, name: problem})
-        if interpreter.collector:
+        if executor.collector:
             speller = evaluator.simplifier.speller()
-            interpreter.collector.problem(problem, block.span, speller, scope.declared.real)
+            executor.collector.problem(problem, block, speller, scope.declared.real)
 
 
 def state(command: tree.Command, evaluator: Evaluator) -> None:
@@ -110,18 +126,18 @@ def state(command: tree.Command, evaluator: Evaluator) -> None:
     lists[command.keyword].append(Condition(left, right, command.span))
 
 
-def _rule_box(block: tree.Block, name: str, interpreter: Interpreter) -> Steps[None]:
-    scope = interpreter.scope
+def _rule_box(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
+    scope = executor.scope
     open_rules = scope.declared.rules
     try:
-        yield interpreter.body(block.body)
+        yield executor.body(block.body)
         packed = scope.declared.rules[len(open_rules) :]
     finally:
         scope.declare(rules=open_rules)
     scope.declare(boxes={**scope.declared.boxes, name: packed})
 
 
-def rule(statement: tree.Rule, interpreter: Interpreter) -> Rule | None:
+def rule(statement: tree.Rule, executor: Executor) -> Rule | None:
     start = statement.span.start
-    text = interpreter.source.text[start : start + _LONGEST_DESCRIPTION].partition(";")[0]
-    return declarations.make_rule(statement, " ".join(text.split()), interpreter.evaluator)
+    text = executor.source.text[start : start + _LONGEST_DESCRIPTION].partition(";")[0]
+    return declarations.make_rule(statement, " ".join(text.split()), executor.evaluator)

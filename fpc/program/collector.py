@@ -12,6 +12,7 @@ from fpc.formulas.calculus import variables_of
 from fpc.formulas.cauchy import CauchyProblem
 from fpc.formulas.nodes import Call, Formula, Function, Variable, postorder
 from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
+from fpc.syntax.tree import Block
 
 
 class _Body:
@@ -33,6 +34,9 @@ class _Body:
 
 class Collector:
     def __init__(self) -> None:
+        # The text of the program.
+        self.source = ""
+        self._blocks: list[Block] = []
         self._kernels: list[KernelSpec] = []
         self._problems: list[CauchySpec] = []
         self._loose = _Body()
@@ -49,8 +53,9 @@ class Collector:
         self._open = _Body()
 
     def close_kernel(
-        self, name: str, arguments: list[Variable], real: frozenset[Variable], span: Span
+        self, name: str, arguments: list[Variable], real: frozenset[Variable], block: Block
     ) -> None:
+        span = block.span
         body, self._open = self._open, None
         if body is None or not body.outputs:
             raise FormulaError(f"the kernel {name} has no labelled output", span)
@@ -60,17 +65,30 @@ class Collector:
                 cause = f"{variable.name} is neither an argument of {name} nor an earlier label"
                 raise FormulaError(cause, place, "add it to the arguments, or give it a value")
         real = (real | body.real) & given
-        self._kernels.append(KernelSpec(name, tuple(arguments), real, tuple(body.outputs), span))
+        self._kernels.append(
+            KernelSpec(name, tuple(arguments), real, tuple(body.outputs), span, self._text(block))
+        )
 
     def problem(
-        self, problem: CauchyProblem, span: Span, speller: Speller, real: frozenset[Variable]
+        self, problem: CauchyProblem, block: Block, speller: Speller, real: frozenset[Variable]
     ) -> None:
         spelt = problem._replace(
             equations=tuple(_spelt(equation, speller) for equation in problem.equations),
             initial={key: _spelt(data, speller) for key, data in problem.initial.items()},
             guesses={key: _spelt(guess, speller) for key, guess in problem.guesses.items()},
         )
-        self._problems.append(CauchySpec(spelt, real, span))
+        self._problems.append(CauchySpec(spelt, real, block.span, self._text(block)))
+
+    def _text(self, block: Block) -> str:
+        self._blocks.append(block)
+        return self.source[block.span.start : block.end] + ";"
+
+    def _loose_text(self) -> str:
+        """The program without its kernels and problems."""
+        cuts = sorted({(block.span.start, block.end) for block in self._blocks})
+        starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), None]
+        parts = (self.source[a:b].lstrip(";").strip() for a, b in zip(starts, ends, strict=True))
+        return "\n".join(filter(None, parts))
 
     @property
     def has_loose_outputs(self) -> bool:
@@ -85,7 +103,14 @@ class Collector:
             )
             real = loose.real.intersection(arguments)
             kernels.append(
-                KernelSpec("evaluate", arguments, real, tuple(loose.outputs), loose.outputs[0].span)
+                KernelSpec(
+                    "evaluate",
+                    arguments,
+                    real,
+                    tuple(loose.outputs),
+                    loose.outputs[0].span,
+                    self._loose_text(),
+                )
             )
         return ModuleSpec(tuple(kernels), tuple(self._problems))
 

@@ -12,7 +12,7 @@ from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Formula, Function, Variable
-from fpc.program import builtins
+from fpc.program import application, builtins
 from fpc.program.evaluator import Evaluator
 from fpc.syntax import keywords, tree
 
@@ -160,7 +160,7 @@ def _captured(
     values = dict(evaluator.locals)
     for node in tree.walk(*expressions):
         if isinstance(node, tree.Application) and not builtins.is_builtin(node.function):
-            builtins.function_named(node, evaluator)
+            application.function_named(node, evaluator)
         elif isinstance(node, tree.Name) and node.text.startswith("@"):
             if node.text not in bound:
                 raise FormulaError(f"{node.text} is not on the left side of the rule", node.span)

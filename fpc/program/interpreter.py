@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
-from fpc import trampoline
+from fpc import trampoline, warning
 from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.series.truncated import Series, Value, as_value
 from fpc.errors import FormulaError, Span
@@ -15,7 +15,7 @@ from fpc.formulas import build
 from fpc.formulas.calculus import push_partials
 from fpc.formulas.conventions import Accuracy, accurate_to
 from fpc.formulas.nodes import Formula, Shaped, Variable
-from fpc.program import blocks, builtins, declarations
+from fpc.program import application, blocks, declarations
 from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
 from fpc.program.literals import numeral_value
@@ -38,7 +38,10 @@ class Interpreter:
     """Outputs go to the `writer` as text and to the `collector` for compiling, where given."""
 
     def __init__(
-        self, warn: Callable[[str], None], writer: Writer | None, collector: Collector | None = None
+        self,
+        warn: Callable[[str], None] | None = None,
+        writer: Writer | None = None,
+        collector: Collector | None = None,
     ) -> None:
         self.writer = writer
         self.collector = collector
@@ -47,8 +50,8 @@ class Interpreter:
         self.inside: str | None = None
         self.source = Source("")
         self._warn = warn
-        self._span = Span(0, 0)
-        self._warned: set[Span] = set()
+        # Its span is that of the statement that is being carried out.
+        self._subject = warning.Subject(self.source.locate)
 
     @property
     def scope(self) -> Scope:
@@ -56,25 +59,36 @@ class Interpreter:
 
     def run(self, source: Source, *, afresh: bool = True) -> None:
         """Run every program in the source. Unless `afresh`, they go on from the present state."""
-        self.source, self._warned = source, set()
+        self.source = source
+        with ExitStack() as stack:
+            if self._warn:
+                stack.enter_context(warning.reported_to(self._warn))
+            self._subject = stack.enter_context(warning.about(source.locate))
+            self._run(source, afresh)
+
+    def _run(self, source: Source, afresh: bool) -> None:
         self.scope.input_number += 1
         if self.writer:
             self.writer.closes_lines_early = not _PRINTS_IN_PLACE.search(source.text)
+        if self.collector:
+            self.collector.source = source.text
         try:
             for program in self._programs():
                 self.evaluator = Evaluator(Scope()) if afresh else self.evaluator
                 self._run_program(program)
                 for name, (_, span) in self.evaluator.awaited.items() if afresh else ():
-                    raise builtins.unknown_function(name, list(self.scope.declared.functions)).at(
-                        span
-                    )
+                    raise application.unknown_function(
+                        name, list(self.scope.declared.functions)
+                    ).at(span)
         except FormulaError as error:
-            raise source.locate(error.at(self._span)) from None
+            raise source.locate(error.at(self._subject.span)) from None
         except RecursionError:
             cause = "series or rules are nested past the limit of what can be followed"
-            raise source.locate(FormulaError(cause, self._span)) from None
+            raise source.locate(FormulaError(cause, self._subject.span)) from None
         except MemoryError:
-            raise source.locate(FormulaError("past the limit of memory", self._span)) from None
+            raise source.locate(
+                FormulaError("past the limit of memory", self._subject.span)
+            ) from None
 
     def _programs(self) -> Iterable[Iterable[tree.Statement]]:
         return Parser(self.source.text).programs()
@@ -86,7 +100,7 @@ class Interpreter:
                 if isinstance(statement, tree.Heading):
                     absolute, relative = map(numeral_value, statement[:2])
                     conventions.enter_context(
-                        accurate_to(Accuracy(absolute, relative, self._warning))
+                        accurate_to(Accuracy(absolute, relative, warning.warn))
                     )
                     self.scope.declare(pi_is_a_name=True)
                     continue
@@ -95,15 +109,9 @@ class Interpreter:
                 with progress(f"{self.source.name}, line {line}"):
                     trampoline.run(self.body([statement]))
 
-    def _warning(self, message: str) -> None:
-        if self._span not in self._warned:
-            self._warned.add(self._span)
-            line, column = self.source.position(self._span.start)
-            self._warn(f"{self.source.name}:{line}:{column}: warning: {message}")
-
     def body(self, statements: Iterable[tree.Statement]) -> Steps[None]:
         for statement in statements:
-            self._span = statement.span
+            self._subject.span = statement.span
             self.evaluator.simplifier.start_statement()
             if isinstance(statement, tree.Block):
                 yield blocks.run(statement, self)

@@ -90,4 +90,4 @@ def _close(open_blocks: list[tree.Block], end: tree.Command) -> tree.Block:
         raise FormulaError(f"{end.keyword} has no {keyword} to close", end.span)
     if keyword != open_blocks[-1].keyword:
         raise FormulaError(f"END {open_blocks[-1].keyword} is missing before this", end.span)
-    return open_blocks.pop()
+    return open_blocks.pop()._replace(end=end.span.end)

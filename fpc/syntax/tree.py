@@ -152,6 +152,8 @@ class Block(NamedTuple):
     arguments: tuple[Expression, ...]
     body: list[Statement]
     span: Span
+    # The offset at which its `END` ends.
+    end: int = 0
 
 
 Statement: TypeAlias = (
