@@ -3,13 +3,13 @@
 /* Its arguments and outputs are contiguous, and have room for whole vectors. */
 typedef struct {
     size_t count;
-    const double **in;
-    double **out;
+    const fpc_real **in;
+    fpc_real **out;
     vreal *work;               /* values that one part leaves for another */
-    double *passed, *returned; /* a declared function's arguments and values */
+    fpc_real *passed, *returned; /* a declared function's arguments and values */
 } v_block;
 
-typedef int v_function(size_t n, const double *arguments, int real, double *values);
+typedef int v_function(size_t n, const fpc_real *arguments, int real, fpc_real *values);
 
 typedef struct {
     void (*run)(const v_block *);
@@ -19,10 +19,10 @@ typedef struct {
 
 typedef struct {
     const v_part *parts;
-    const ptrdiff_t *widths; /* doubles in a number of each argument */
+    const ptrdiff_t *widths; /* reals in a number of each argument */
     size_t part_count, arguments, outputs;
     size_t slots; /* vectors of work space for a vector of points */
-    size_t width; /* doubles in any other number */
+    size_t width; /* reals in any other number */
     size_t arity; /* the most arguments that a declared function has */
 } v_routine;
 
@@ -64,11 +64,11 @@ FPC_INLINE void vc_output(const v_block *b, size_t at, size_t k, vcomplex z) {
 FPC_DECLARED_TRAFFIC(vr, vreal, 1)
 FPC_DECLARED_TRAFFIC(vc, vcomplex, 2)
 
-/* The caller's arrays. A stride counts doubles. */
+/* The caller's arrays. A stride counts reals. */
 typedef struct {
-    const double *const *in;
+    const fpc_real *const *in;
     const ptrdiff_t *strides;
-    double *const *out;
+    fpc_real *const *out;
     v_function *const *functions;
 } v_call;
 
@@ -77,17 +77,17 @@ typedef struct {
 #endif
 
 /* Work space should stay in cache, but a declared function wants many points a call. */
-FPC_INLINE size_t v_block_size(const v_routine *routine, size_t doubles_a_point, size_t points) {
+FPC_INLINE size_t v_block_size(const v_routine *routine, size_t reals_a_point, size_t points) {
     size_t bytes = routine->arity ? 1 << 20 : FPC_WORK_BYTES;
-    size_t size = bytes / sizeof(double) / doubles_a_point;
+    size_t size = bytes / sizeof(fpc_real) / reals_a_point;
     if (size > points) size = points;
     return size > FPC_LANES ? size - size % FPC_LANES : FPC_LANES;
 }
 
 /* Lanes left over repeat the last number, which leads no function onto a slow path of its own. */
-FPC_INLINE void v_pack(double *to, const double *from, ptrdiff_t stride, size_t width, size_t count) {
+FPC_INLINE void v_pack(fpc_real *to, const fpc_real *from, ptrdiff_t stride, size_t width, size_t count) {
     for (size_t point = 0; point < count || point < FPC_LANES; point++, to += width) {
-        const double *number = from + (ptrdiff_t)(point < count ? point : count - 1) * stride;
+        const fpc_real *number = from + (ptrdiff_t)(point < count ? point : count - 1) * stride;
         to[0] = number[0];
         to[width - 1] = number[width - 1];
     }
@@ -96,7 +96,7 @@ FPC_INLINE void v_pack(double *to, const double *from, ptrdiff_t stride, size_t 
 /* Computes a block, through copies in `spare` where the caller's arrays do not suit the parts.
    Each contiguous array has a vector there, and each of the others `size` numbers. */
 FPC_INLINE int v_run_block(const v_routine *routine, const v_call *call, const v_block *block,
-                           size_t first, double *spare, size_t size, int again) {
+                           size_t first, fpc_real *spare, size_t size, int again) {
     int ragged = block->count < FPC_LANES;
     for (size_t k = 0; k < routine->arguments; k++) {
         ptrdiff_t stride = call->strides[k], width = routine->widths[k];
@@ -114,11 +114,11 @@ FPC_INLINE int v_run_block(const v_routine *routine, const v_call *call, const v
         part->run(block);
         if (part->function < 0) continue;
         v_function *function = call->functions[part->function];
-        int status = function(block->count, block->passed, part->real, block->returned);
+        int status = FPC_CALL(function, block->count, block->passed, part->real, block->returned);
         if (status) return status;
     }
     for (size_t k = 0; ragged && k < routine->outputs; k++)
-        memcpy(call->out[k] + first * width, block->out[k], block->count * width * sizeof(double));
+        memcpy(call->out[k] + first * width, block->out[k], block->count * width * sizeof(fpc_real));
     return 0;
 }
 
@@ -129,11 +129,11 @@ FPC_OUTLINE int v_run(const v_routine *routine, const v_call *call, size_t first
     for (size_t k = 0; k < routine->arguments; k++)
         if (call->strides[k] != routine->widths[k]) copied += routine->widths[k];
     size_t size = v_block_size(routine, own + copied, last - first);
-    size_t doubles = size * (own + copied) + (arrays * routine->width + 1) * FPC_LANES;
-    double **memory = (double **)malloc(arrays * sizeof(double *) + doubles * sizeof(double));
+    size_t reals = size * (own + copied) + (arrays * routine->width + 1) * FPC_LANES;
+    fpc_real **memory = (fpc_real **)malloc(arrays * sizeof(fpc_real *) + reals * sizeof(fpc_real));
     if (!memory) return -1;
-    double *work = (double *)v_aligned(memory + arrays), *returned = work + size * routine->slots;
-    v_block block = {0, (const double **)memory, memory + routine->arguments, (vreal *)work,
+    fpc_real *work = (fpc_real *)v_aligned(memory + arrays), *returned = work + size * routine->slots;
+    v_block block = {0, (const fpc_real **)memory, memory + routine->arguments, (vreal *)work,
                      returned + size * routine->width, returned};
     int status = 0;
     for (size_t at = first; at < last && !status; at += block.count) {

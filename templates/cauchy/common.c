@@ -49,60 +49,6 @@ typedef struct { int reader, test, subject; } taylor_check;
 #define TAYLOR_UNROLLED TAYLOR_PRAGMA(GCC unroll 32)
 #endif
 
-/* a*b + c, fused wherever the machine can, whatever the compiler is told about contraction. */
-FPC_INLINE vreal vr_fma(vreal a, vreal b, vreal c) {
-#if FPC_LANES == 8 && defined __AVX512F__
-    return __builtin_ia32_vfmaddpd512_mask(a, b, c, 255, 4);
-#elif FPC_LANES == 4 && defined __FMA__
-    return __builtin_ia32_vfmaddpd256(a, b, c);
-#elif FPC_LANES == 2 && defined __FMA__
-    return __builtin_ia32_vfmaddpd(a, b, c);
-#elif defined __FP_FAST_FMA || defined __ARM_FEATURE_FMA
-    FPC_EACH_LANE(lane) c[lane] = __builtin_fma(a[lane], b[lane], c[lane]);
-    return c;
-#else
-    return a * b + c;
-#endif
-}
-
-/* Keeps a value in a register, where the compiler would load it again for each use. */
-FPC_INLINE vreal vr_held(vreal x) {
-#if defined FPC_VECTOR && defined __AVX512VL__
-    __asm__("" : "+v"(x));
-#elif defined FPC_VECTOR
-    __asm__("" : "+x"(x));
-#endif
-    return x;
-}
-
-#define VM(comparison) ((vmask)(comparison))
-
-FPC_INLINE int vm_any(vmask mask) {
-    typedef long long words __attribute__((vector_size(8 * FPC_LANES), unused));
-#if FPC_LANES == 8 && defined __AVX512F__ && !defined __clang__
-    return __builtin_ia32_ptestmq512((words)mask, (words)mask, 255) != 0;
-#elif FPC_LANES == 2 && defined __SSE4_1__
-    return !__builtin_ia32_ptestz128((words)mask, (words)mask);
-#elif FPC_LANES == 4 && defined __AVX__
-    return !__builtin_ia32_ptestz256((words)mask, (words)mask);
-#else
-    int64_t any = 0;
-    FPC_EACH_LANE(lane) any |= mask[lane];
-    return any != 0;
-#endif
-}
-
-FPC_INLINE vmask vm_finite(vreal x) { return VM(vr_abs(x) < INFINITY); }
-
-/* Each gives b if either is nan. */
-#if defined FPC_VECTOR && defined __AVX__
-FPC_INLINE vreal vr_larger(vreal a, vreal b) { __asm__("vmaxpd %1, %0, %0" : "+x"(a) : "x"(b)); return a; }
-FPC_INLINE vreal vr_smaller(vreal a, vreal b) { __asm__("vminpd %1, %0, %0" : "+x"(a) : "x"(b)); return a; }
-#else
-FPC_INLINE vreal vr_larger(vreal a, vreal b) { return vr_select(VM(a > b), a, b); }
-FPC_INLINE vreal vr_smaller(vreal a, vreal b) { return vr_select(VM(a < b), a, b); }
-#endif
-
 /* Note the first of `count` lanes that has a fault, which is one more than a check's number. */
 FPC_OUTLINE int taylor_refuse(taylor_call *call, size_t first, size_t count, vmask faults) {
     FPC_EACH_LANE(lane) {
