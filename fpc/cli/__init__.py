@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from fpc.cli import status
 from fpc.cli.arguments import parse
 from fpc.cli.flags import chosen_limits
-from fpc.cli.streams import CommandError, prepare_streams, warn
+from fpc.cli.streams import CommandError, prepare_streams, reading_as, warn, warnings_shown
 from fpc.errors import FormulaError
 from fpc.limits import limited_to
 
@@ -26,7 +26,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     prepare_streams()
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
-        with limited_to(chosen_limits(options)), status.displayed():
+        with (
+            limited_to(chosen_limits(options)),
+            reading_as(options.encoding),
+            warnings_shown(not options.no_warnings),
+            status.displayed(),
+        ):
             return int(options.command(options))
     except FormulaError as error:
         warn(str(error))

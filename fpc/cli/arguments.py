@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 
@@ -51,7 +51,7 @@ def parser() -> ArgumentParser:
             allow_abbrev=False,
         )
         command.set_defaults(command=_imported_when_chosen(function), parser=command)
-        for add in (*flags, add_limits):
+        for add in (*flags, _add_reading, add_limits):
             add(command)
     return top
 
@@ -59,6 +59,25 @@ def parser() -> ArgumentParser:
 def _imported_when_chosen(function: str) -> Callable[[Namespace], int]:
     module, name = function.split(".")
     return lambda options: int(getattr(import_module(f"fpc.cli.{module}"), name)(options))
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"\xff".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        known = "utf-8, utf-16, cp1251 or shift_jis"
+        raise ArgumentTypeError(f"{name!r} is not an encoding of text, such as {known}") from None
+    return name
+
+
+def _add_reading(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="the encoding of the input, such as cp1251 (default: UTF-8, UTF-16 or Windows-1252)",
+    )
+    command.add_argument("--no-warnings", action="store_true", help="hide the warnings")
 
 
 def _add_style(command: ArgumentParser) -> None:

@@ -15,11 +15,11 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
 from fpc.functions import SPELLINGS
-from fpc.program.builtins import BUILTINS
+from fpc.program.builtins import catalogue
 from fpc.program.declarations import MODES
 from fpc.program.scope import Scope
 from fpc.syntax import keywords
-from fpc.syntax.source import clean
+from fpc.syntax.decoding import clean
 from fpc.syntax.typed import outline
 
 _INDENT = "  "
@@ -113,7 +113,9 @@ class Words(Completer):
             if name.startswith(word) and name not in SPELLINGS:
                 yield Completion(name, -len(word), display_meta=own[name])
         usages = {name: f"{name}(x)" for name in SPELLINGS}
-        for name, usage in (usages | {name: each.usage for name, each in BUILTINS.items()}).items():
+        for name, usage in (
+            usages | {name: each.usage for name, each in catalogue().items()}
+        ).items():
             if _begins(name, word):
                 yield Completion(name, -len(word), display_meta=usage)
 

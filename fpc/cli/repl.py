@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 import sys
 from argparse import Namespace
@@ -9,13 +10,13 @@ from collections.abc import Iterable, Iterator
 
 from fpc import __version__
 from fpc.cli import status
-from fpc.cli.streams import interruptible, read_source, show, warn
-from fpc.errors import FormulaError
+from fpc.cli.streams import CommandError, interruptible, read_source, show, warn
+from fpc.errors import FormulaError, Unfinished
 from fpc.program.printing.writer import Writer
 from fpc.program.session import Session
 from fpc.syntax import tree
-from fpc.syntax.source import Source, clean
-from fpc.syntax.typed import Outline, outline
+from fpc.syntax.source import Source, first_syntax_error
+from fpc.syntax.typed import Outline, TypedParser, outline
 
 _BANNER = f"fpc {__version__}. Type help for a summary, and quit or Ctrl-D to leave.\n"
 _HELP = """\
@@ -33,12 +34,12 @@ _GOES_ON = re.compile(r"\s+[-−]|\s*[+*/^×·↑]")
 
 
 def run(options: Namespace) -> int:
-    session = Session(warn, Writer(show, options.style))
+    session = Session(writer=Writer(show, options.style))
     is_sound = options.file is None or _enter(session, read_source(options.file))
     if sys.stdin.isatty() and sys.stdout.isatty():
         _converse(session)
         return 0
-    for source in _inputs(map(clean, sys.stdin.buffer)):
+    for source in _inputs(_lines(options.encoding)):
         if _leaves(session, source):
             break
         is_sound &= _enter(session, source)
@@ -84,6 +85,23 @@ def _enter(session: Session, source: Source) -> bool:
     finally:
         status.hide()
     return True
+
+
+def _lines(encoding: str | None) -> Iterator[str]:
+    """Without an encoding, each line is read by itself: the rest may not have been written yet."""
+    lines: Iterable[str | bytes] = sys.stdin.buffer
+    if encoding:
+        lines = io.TextIOWrapper(sys.stdin.buffer, encoding, errors="replace")
+    try:
+        for number, line in enumerate(lines, 1):
+            yield Source(line, "<stdin>", number, faulty_line=_faulty_line).text
+    except UnicodeError as error:
+        raise CommandError(f"cannot read <stdin>: {error}") from None
+
+
+def _faulty_line(line: str) -> int | None:
+    error = first_syntax_error(line, TypedParser)
+    return None if error is None or isinstance(error, Unfinished) else 0
 
 
 def _inputs(lines: Iterable[str]) -> Iterator[Source]:

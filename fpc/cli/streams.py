@@ -7,12 +7,18 @@ import os
 import signal
 import stat
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from functools import cache
 
+from fpc import warning
 from fpc.cli.status import making_room_for
-from fpc.syntax.source import Source
+from fpc.syntax.decoding import FaultyLine
+from fpc.syntax.source import Source, faulty_line_of_program
+
+_encoding: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 
 class CommandError(Exception):
@@ -35,12 +41,26 @@ def prepare_streams() -> None:
             stream.reconfigure(encoding="utf-8" if whole else None, errors="backslashreplace")
 
 
-def read_source(path: str) -> Source:
+@contextmanager
+def reading_as(encoding: str | None) -> Iterator[None]:
+    token = _encoding.set(encoding)
+    try:
+        yield
+    finally:
+        _encoding.reset(token)
+
+
+def read_source(path: str, faulty_line: FaultyLine = faulty_line_of_program) -> Source:
+    name = "<stdin>" if path == "-" else _printable(path)
+    return Source(_read(path), name, encoding=_encoding.get(), faulty_line=faulty_line)
+
+
+def _read(path: str) -> bytes:
     try:
         if path == "-":
-            return Source(sys.stdin.buffer.read(), "<stdin>")
+            return sys.stdin.buffer.read()
         with open(path, "rb") as file:
-            return Source(file.read(), _printable(path))
+            return file.read()
     except OSError as error:
         raise CommandError(f"cannot read {_printable(path)}: {error.strerror}") from None
 
@@ -65,6 +85,19 @@ def show(text: str) -> None:
 def warn(message: str) -> None:
     with making_room_for("\n"):
         print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def warnings_shown(shown: bool) -> Iterator[None]:
+    """Those of the compiler, and the Python warnings of generated code and of libraries."""
+
+    def report(message: Warning | str, *_: object, **__: object) -> None:
+        if shown:
+            warn(f"fpc: warning: {message}")
+
+    with warning.reported_to(warn if shown else None), warnings.catch_warnings():
+        warnings.showwarning = report
+        yield
 
 
 def check_apart(program: str, *outputs: str | None) -> None:

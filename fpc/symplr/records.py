@@ -43,6 +43,16 @@ def process(text: str) -> Iterator[Record]:
     yield "EOF"
 
 
+def line_with_illegal_character(text: str) -> int | None:
+    """The first, from 0, for the one fault that a wrong encoding brings."""
+    for record in _RECORD.finditer(text):
+        if (record["directive"] or "").startswith("E"):
+            break
+        if not (record["expression"] or "").replace("−", "-").isascii():
+            return text.count("\n", 0, record.start())
+    return None
+
+
 class _Settings:
     def __init__(self) -> None:
         self._bounds: Bounds | None = None

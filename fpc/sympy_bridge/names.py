@@ -12,7 +12,7 @@ from fpc.errors import FormulaError
 from fpc.functions import SPELLINGS
 from fpc.program.builtins import is_builtin
 from fpc.syntax import tree
-from fpc.syntax.source import clean
+from fpc.syntax.decoding import clean
 from fpc.syntax.typed import TypedParser
 
 IsTaken = Callable[[str], bool]

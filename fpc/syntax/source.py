@@ -2,59 +2,57 @@
 
 from __future__ import annotations
 
-import codecs
-import re
 import unicodedata
+from itertools import chain
 
-from fpc.errors import FormulaError
+from fpc import warning
+from fpc.errors import FormulaError, Span
+from fpc.syntax.decoding import FaultyLine, Reading, clean, decode
+from fpc.syntax.parser import Parser
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
-_BLANK = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
-_DOS_END_OF_FILE = "\x1a"
+__all__ = ["Source", "clean", "faulty_line_of_program", "first_syntax_error"]
+
 _EXCERPT_REACH = 60
+_ENCODING_HINT = "save the file as UTF-8, or name its encoding, as in --encoding cp1251"
 
 
-def decode(data: bytes) -> str:
-    encoding = _wide_or_marked(data)
+def first_syntax_error(text: str, parser: type[Parser] = Parser) -> FormulaError | None:
     try:
-        return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        return data.decode(encoding or "cp1252", errors="replace")
-
-
-def _wide_or_marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows itself by the zero halves of its ASCII characters.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if max(even, odd) * 8 > len(data):
-        return "utf-16-be" if even > odd else "utf-16-le"
+        with warning.reported_to(None):
+            for _ in chain.from_iterable(parser(text).programs()):
+                pass
+    except FormulaError as error:
+        return error
     return None
 
 
-def clean(content: str | bytes) -> str:
-    """The text with one kind of line end, one kind of blank, and composed accents."""
-    text = decode(content) if isinstance(content, bytes) else content
-    text = _LINE_END.sub("\n", text).removesuffix(_DOS_END_OF_FILE)
-    if text.isascii():
-        return text
-    return unicodedata.normalize("NFC", _BLANK.sub(" ", _INVISIBLE.sub("", text)))
+def faulty_line_of_program(text: str) -> int | None:
+    error = first_syntax_error(text)
+    return None if error is None else text.count("\n", 0, error.span.start if error.span else 0)
 
 
 class Source:
-    def __init__(self, content: str | bytes, name: str = "<string>", first_line: int = 1) -> None:
-        self.text = clean(content)
+    def __init__(
+        self,
+        content: str | bytes,
+        name: str = "<string>",
+        first_line: int = 1,
+        *,
+        encoding: str | None = None,
+        faulty_line: FaultyLine = faulty_line_of_program,
+    ) -> None:
+        """`faulty_line` helps to choose between two readings of bytes."""
         self.name = name
         self.first_line = first_line
+        self.text, doubt = (
+            decode(content, encoding, faulty_line)
+            if isinstance(content, bytes)
+            else Reading(clean(content))
+        )
+        if doubt:
+            with warning.about(self.locate):
+                place = len(doubt.before)
+                warning.warn(doubt.cause, Span(place, place + 1), _ENCODING_HINT)
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and column of a character, counted from 1."""
