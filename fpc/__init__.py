@@ -30,7 +30,7 @@ def run(source: str | bytes) -> str:
     from fpc.syntax.source import Source
 
     parts: list[str] = []
-    driver.run(Source(source), Writer(parts.append), driver.warn_in_python)
+    driver.run(Source(source), Writer(parts.append))
     return "".join(parts)
 
 
@@ -102,7 +102,7 @@ def _code(source: str | bytes, name: str, target: str, allowed: tuple[str, ...])
 
     if target not in allowed:
         raise ValueError(f"the target must be one of {', '.join(allowed)}, not {target!r}")
-    return driver.generate(Source(source, name), target, _DEFAULT_LEVEL, driver.warn_in_python).code
+    return driver.generate(Source(source, name), target, _DEFAULT_LEVEL).code
 
 
 def _module(source: str | bytes, name: str, target: str | None) -> ModuleType:

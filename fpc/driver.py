@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import warnings
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from fpc import warning
 from fpc.errors import FormulaError
 from fpc.program.collector import Collector
 from fpc.program.interpreter import Interpreter
@@ -17,33 +16,27 @@ if TYPE_CHECKING:
     from fpc.formulas.specs import ModuleSpec
     from fpc.targets import Generated
 
-Warn = Callable[[str], None]
 
-
-def warn_in_python(message: str) -> None:
-    warnings.warn(message, RuntimeWarning, stacklevel=2)
-
-
-def last_stage(source: Source, stages: int, warn: Warn) -> Source:
+def last_stage(source: Source, stages: int, _: object = None) -> Source:
     """The program that comes out when each stage's output is run as the next."""
     name = source.name
     for stage in range(2, stages + 1):
         parts: list[str] = []
-        run(source, Writer(parts.append), warn)
+        run(source, Writer(parts.append))
         source = Source("".join(parts), f"{name} (stage {stage})")
     return source
 
 
-def run(source: Source, writer: Writer, warn: Warn) -> None:
+def run(source: Source, writer: Writer) -> None:
     try:
-        Interpreter(warn, writer).run(source)
+        Interpreter(writer=writer).run(source)
     finally:
         writer.finish()
 
 
-def generate(source: Source, target: str, level: int, warn: Warn) -> Generated:
+def generate(source: Source, target: str, level: int) -> Generated:
     collector = Collector()
-    Interpreter(warn, None, collector).run(source)
+    Interpreter(collector=collector).run(source)
     return generate_module(collector.module(), source, target, level)
 
 
@@ -54,7 +47,7 @@ def generate_module(module: ModuleSpec, source: Source, target: str, level: int)
         if not module.kernels and not module.problems:
             hint = "add a labelled output, as in OUTPUT R(y := formula), or a CAUCHY block"
             raise FormulaError("the program has nothing to compile", hint=hint)
-        with progress(f"generating code for {source.name}"):
+        with warning.about(source.locate), progress(f"generating code for {source.name}"):
             return targets.generate(module, target, level)
     except FormulaError as error:
         raise source.locate(error) from None

@@ -12,8 +12,10 @@ import sys
 import warnings
 import zlib
 from collections.abc import Callable
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, SupportsIndex, cast
+
+from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE
 
 
 def _compiler() -> str:
@@ -43,7 +45,7 @@ def _levels_inside_fpc() -> int:
 
 def import_code(code: str) -> ModuleType:
     """The module with this source. Equal sources give the same module."""
-    name = f"fpc_generated_{hashlib.sha256(code.encode()).hexdigest()[:20]}"
+    name = f"fpc_generated_{_digest(code)}"
     if name in sys.modules:
         return sys.modules[name]
     source = _Source(code)
@@ -52,12 +54,40 @@ def import_code(code: str) -> ModuleType:
         def __reduce__(self) -> tuple[Any, ...]:
             return source.__reduce__()
 
-    module, file = Module(name), f"<{name}>"
-    linecache.cache[file] = (len(code), None, code.splitlines(keepends=True), file)
-    exec(compile(code, file, "exec", dont_inherit=True), vars(module))
+    module = Module(name)
+    for compiled in _compiled_parts(code, name):
+        exec(compiled, vars(module))
     _make_picklable(module, source)
     # Of two threads that load the same code at once, both get the first one's module.
     return sys.modules.setdefault(name, module)
+
+
+def _compiled_parts(code: str, name: str) -> list[CodeType]:
+    """The support is most of a module, and the same in many, so it is compiled by itself."""
+    top, line, rest = code.partition(f"\n{SUPPORT_LINE}\n")
+    if not line:
+        return [_compiled(code, f"<{name}>")]
+    support, _, bindings = rest.partition(f"\n{BINDINGS_LINE}\n")
+    return [
+        _compiled(top, f"<{name}>"),
+        _compiled_support(support),
+        _compiled(bindings, f"<{name}, bindings>"),
+    ]
+
+
+@functools.lru_cache(32)
+def _compiled_support(text: str) -> CodeType:
+    return _compiled(text, f"<fpc_support_{_digest(text)}>")
+
+
+def _compiled(text: str, file: str) -> CodeType:
+    linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
+    # It inherits this file's `annotations`, which every generated module has too.
+    return compile(text, file, "exec")
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 class _Source:

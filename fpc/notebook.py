@@ -13,10 +13,11 @@ from IPython.core.error import UsageError
 from IPython.core.magic import no_var_expand
 from IPython.display import publish_display_data
 
-from fpc import driver
+from fpc import driver, warning
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.truncated import Value
-from fpc.cli.arguments import add_level, add_limits, chosen_limits
+from fpc.cli.compile_flags import add_level
+from fpc.cli.flags import add_limits, chosen_limits
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Variable
 from fpc.formulas.specs import ModuleSpec
@@ -73,7 +74,8 @@ def register(shell: Any) -> None:
 
 def _reporting(function: Callable[..., Any], *arguments: Any) -> Any:
     try:
-        return function(*arguments)
+        with warning.reported_to(_warn):
+            return function(*arguments)
     except FormulaError as error:
         fault = CellError(error.cause)
         vars(fault).update(vars(error))
@@ -83,11 +85,11 @@ def _reporting(function: Callable[..., Any], *arguments: Any) -> Any:
 class _Cells:
     def __init__(self, shell: Any) -> None:
         self._shell = shell
-        self._session = Session(_warn, None)
+        self._session = Session(writer=None)
 
     def run(self, source: Source, options: Namespace) -> None:
         if options.reset:
-            self._session = Session(_warn, None)
+            self._session = Session(writer=None)
         self._session.writer = None if options.quiet else _Display()
         self._session.collector = collector = Collector()
         self._session.enter(source)

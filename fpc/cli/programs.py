@@ -13,8 +13,8 @@ _TARGET_OF_SUFFIX = {".c": "c", ".a60": "algol"}
 
 
 def run(options: Namespace) -> int:
-    source = driver.last_stage(read_source(options.file), options.stages, warn)
-    driver.run(source, Writer(show, options.style), warn)
+    source = driver.last_stage(read_source(options.file), options.stages)
+    driver.run(source, Writer(show, options.style))
     return 0
 
 
@@ -23,8 +23,8 @@ def compile_file(options: Namespace) -> int:
     check_apart(options.file, output)
     suffix = os.path.splitext(output or "")[1].lower()
     target = options.target or _TARGET_OF_SUFFIX.get(suffix, "numpy")
-    source = driver.last_stage(given, options.stages, warn)
-    generated = driver.generate(source, target, options.level, warn)
+    source = driver.last_stage(given, options.stages)
+    generated = driver.generate(source, target, options.level)
     write_text(output, [generated.code])
     for name, count in generated.operations.items() if options.stats else ():
         warn(f"{name}: {count} operations")

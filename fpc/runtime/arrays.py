@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_Array = NDArray[Any]
+Array = NDArray[Any]
+_Array = Array
 
-_Function = Callable[..., ArrayLike]
+Function = Callable[..., ArrayLike]
 
 
-def _as_numbers(name: str, value: ArrayLike, real: bool = False) -> _Array:
+def as_numbers(name: str, value: ArrayLike, real: bool = False) -> Array:
     """`value` as an array of any numeric type, not copied if it is one already."""
     array = np.asarray(value)
     if array.dtype.kind in "biuf":
@@ -34,7 +35,7 @@ def _as_numbers(name: str, value: ArrayLike, real: bool = False) -> _Array:
     return array
 
 
-def _batch_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
+def batch_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     """The shape that the named shapes broadcast to."""
     distinct = set(shapes.values()) - {()}
     try:
@@ -44,7 +45,7 @@ def _batch_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
         raise ValueError(f"these shapes do not broadcast together: {listed}") from None
 
 
-def _batch_blocks(shape: tuple[int, ...], size: int) -> list[tuple[Any, ...]]:
+def batch_blocks(shape: tuple[int, ...], size: int) -> list[tuple[Any, ...]]:
     """Indices that cut `shape` into blocks of at most `size` consecutive points."""
     if math.prod(shape) <= size:
         return [(...,)] if all(shape) else []
@@ -54,14 +55,14 @@ def _batch_blocks(shape: tuple[int, ...], size: int) -> list[tuple[Any, ...]]:
     return [(*outer, cut) for outer in np.ndindex(shape[:axis]) for cut in cuts]
 
 
-def _call_declared(
-    name: str, function: _Function, dtype: type, *arguments: _Array
-) -> _Array:
+def call_declared(
+    name: str, function: Function, dtype: type, *arguments: Array
+) -> Array:
     """A declared function's values, as a new array of the type `dtype`."""
     # It gets copies, which it is free to keep or to overwrite.
     common = np.result_type(*arguments)
     copies = [array.astype(common) for array in np.broadcast_arrays(*arguments)]
-    values = _as_numbers(f"the value of {name}", function(*copies))
+    values = as_numbers(f"the value of {name}", function(*copies))
     if values.dtype.kind == "c" and dtype is not np.complex128:
         raise TypeError(
             f"{name} gave complex values in a real computation; "

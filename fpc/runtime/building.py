@@ -17,13 +17,13 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from fpc.runtime.threads import _in_threads
+from fpc.runtime.threads import in_threads
 
-_C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
+C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
 
 # From the most tuned to the most portable: the first that builds and loads is used.
 # The best gets two tries, so that a mishap does not leave a slow library in the cache.
-_C_TUNINGS = (
+C_TUNINGS = (
     ("-march=native",),
     ("-march=native",),
     ("-march=native", "-DFPC_NO_LIBMVEC"),
@@ -33,7 +33,7 @@ _C_TUNINGS = (
 
 
 @functools.cache
-def _build_library(
+def build_library(
     *sources: str, flags: tuple[str, ...] = (), units: int = 1
 ) -> ctypes.CDLL:
     """The library made of the C texts `sources`, one after the other.
@@ -41,29 +41,29 @@ def _build_library(
     With several `units`, they are compiled once for each value of FPC_UNIT below that.
     """
     source = "\n".join(sources)
-    command = [*_compiler_command(), *_C_FLAGS, *flags]
+    command = [*compiler_command(), *C_FLAGS, *flags]
     program = os.stat(command[0])
-    identity = (source, command, program.st_size, program.st_mtime, _processor_name())
+    identity = (source, command, program.st_size, program.st_mtime, processor_name())
     key = hashlib.sha256(repr(identity).encode()).hexdigest()
-    entry = _cache_folder() / f"{key[:40]}.so"
+    entry = cache_folder() / f"{key[:40]}.so"
     with contextlib.suppress(OSError):
-        return _open_library(_read_cache_entry(entry))
-    for tuning in _C_TUNINGS:
+        return open_library(read_cache_entry(entry))
+    for tuning in C_TUNINGS:
         # What $CC itself says about the processor has the last word.
         chosen = any(word.startswith(("-march=", "-mcpu=")) for word in command)
         options = [word for word in tuning if not (chosen and word.startswith("-m"))]
         try:
-            binary = _compiled([*command, *options], source, units)
-            library = _open_library(binary)
+            binary = compiled([*command, *options], source, units)
+            library = open_library(binary)
         except OSError as error:
             failure = error
         else:
-            _write_cache_entry(entry, binary)
+            write_cache_entry(entry, binary)
             return library
     raise RuntimeError(f"the C compiler {command[0]} could not build this: {failure}")
 
 
-def _compiler_command() -> list[str]:
+def compiler_command() -> list[str]:
     name, *options = shlex.split(os.environ.get("CC", "")) or ["cc"]
     path = shutil.which(name)
     if path is None:
@@ -74,7 +74,7 @@ def _compiler_command() -> list[str]:
     return [os.path.abspath(path), *options]
 
 
-def _processor_name() -> str:
+def processor_name() -> str:
     """Enough to tell apart the machines that share a home folder."""
     described = [platform.system(), platform.machine(), *platform.libc_ver()]
     try:
@@ -87,36 +87,36 @@ def _processor_name() -> str:
     return "\n".join(described)
 
 
-def _cache_folder() -> Path:
+def cache_folder() -> Path:
     base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.path.expanduser(os.environ.get("FPC_CACHE") or f"{base}/fpc"))
 
 
-def _digest(entry: Path, binary: bytes) -> bytes:
+def entry_digest(entry: Path, binary: bytes) -> bytes:
     """The name counts too, so that one entry cannot pass for another."""
     return hashlib.sha256(entry.name.encode() + binary).digest()
 
 
-def _read_cache_entry(entry: Path) -> bytes:
+def read_cache_entry(entry: Path) -> bytes:
     """An entry ends in its digest, because loading a damaged library can crash."""
     content = entry.read_bytes()
     binary, digest = content[:-32], content[-32:]
-    if _digest(entry, binary) != digest:
+    if entry_digest(entry, binary) != digest:
         raise OSError(f"{entry} is damaged")
     return binary
 
 
-def _write_cache_entry(entry: Path, binary: bytes) -> None:
+def write_cache_entry(entry: Path, binary: bytes) -> None:
     """Renaming into place needs no lock. Without a cache the next process builds."""
     with contextlib.suppress(OSError):
         entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=entry.parent) as folder:
             draft = Path(folder, "entry")
-            draft.write_bytes(binary + _digest(entry, binary))
+            draft.write_bytes(binary + entry_digest(entry, binary))
             draft.replace(entry)
 
 
-def _open_library(binary: bytes) -> ctypes.CDLL:
+def open_library(binary: bytes) -> ctypes.CDLL:
     """Load a private copy, which nothing that befalls the cache can harm."""
 
     def open_under(parent: Path | None) -> ctypes.CDLL:
@@ -128,29 +128,29 @@ def _open_library(binary: bytes) -> ctypes.CDLL:
     try:
         return open_under(None)
     except OSError:  # the temporary folder may forbid running code
-        _cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        return open_under(_cache_folder())
+        cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        return open_under(cache_folder())
 
 
-def _compiled(command: list[str], source: str, units: int) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="fpc-") as folder, _seconds_shown():
+def compiled(command: list[str], source: str, units: int) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="fpc-") as folder, seconds_shown():
         text, library = Path(folder, "kernel.c"), Path(folder, "kernel.so")
         text.write_text(source, encoding="utf-8")
         inputs = [f"{text}.{unit}.o" for unit in range(units)]
         unlinked = [word for word in command if word != "-shared"] + ["-c", str(text)]
 
         def compile_unit(unit: int) -> None:
-            _run_compiler([*unlinked, f"-DFPC_UNIT={unit}", "-o", inputs[unit]])
+            run_compiler([*unlinked, f"-DFPC_UNIT={unit}", "-o", inputs[unit]])
 
         if units > 1:
-            _in_threads(compile_unit, units)
+            in_threads(compile_unit, units)
         else:
             inputs = [str(text)]
-        _run_compiler([*command, *inputs, "-o", str(library), "-lm"])
+        run_compiler([*command, *inputs, "-o", str(library), "-lm"])
         return library.read_bytes()
 
 
-def _run_compiler(command: list[str]) -> None:
+def run_compiler(command: list[str]) -> None:
     done = subprocess.run(command, input=b"", capture_output=True, check=False)
     if done.returncode:
         report = (done.stdout + done.stderr).decode(errors="replace")
@@ -158,7 +158,7 @@ def _run_compiler(command: list[str]) -> None:
 
 
 @contextlib.contextmanager
-def _seconds_shown() -> Iterator[None]:
+def seconds_shown() -> Iterator[None]:
     """A terminal shows the seconds of a long build."""
     finished = threading.Event()
 

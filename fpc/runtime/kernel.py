@@ -9,19 +9,19 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from fpc.runtime.arrays import (
-    _Array,
-    _as_numbers,
-    _batch_blocks,
-    _batch_shape,
-    _call_declared,
+    Array,
+    as_numbers,
+    batch_blocks,
+    batch_shape,
+    call_declared,
 )
 
-_Form = TypeVar("_Form")
+Form = TypeVar("Form")
 
-_BlockFunction = Callable[..., _Array]
+BlockFunction = Callable[..., Array]
 
 
-class _FormulaKernel(Generic[_Form]):
+class FormulaKernel(Generic[Form]):
     """Formulas in real and in complex arithmetic. Those with i have no real form."""
 
     def __init__(
@@ -31,8 +31,8 @@ class _FormulaKernel(Generic[_Form]):
         real: Sequence[str] = (),
         functions: Sequence[str] = (),
         outputs: int,
-        real_form: _Form | None = None,
-        complex_form: _Form | None = None,
+        real_form: Form | None = None,
+        complex_form: Form | None = None,
     ) -> None:
         declared_real = set(real)
         self.arguments = arguments
@@ -42,36 +42,36 @@ class _FormulaKernel(Generic[_Form]):
         self.real_form = real_form
         self.complex_form = complex_form
 
-    def evaluate(self, *values: Any) -> list[_Array]:
+    def evaluate(self, *values: Any) -> list[Array]:
         """The outputs, from the arguments and then the declared functions."""
-        arrays = list(map(_as_numbers, self.arguments, values, self.is_real))
-        shape = _batch_shape({k: arrays[n].shape for n, k in enumerate(self.arguments)})
-        form: _Form | None = self.real_form
+        arrays = list(map(as_numbers, self.arguments, values, self.is_real))
+        shape = batch_shape({k: arrays[n].shape for n, k in enumerate(self.arguments)})
+        form: Form | None = self.real_form
         dtype: type = np.float64
         if form is None or "c" in [array.dtype.kind for array in arrays]:
             form, dtype = self.complex_form, np.complex128
         assert form is not None
-        functions: list[_BlockFunction] = []
+        functions: list[BlockFunction] = []
         for name, function in zip(self.functions, values[len(arrays) :], strict=True):
             if not callable(function):
                 raise TypeError(f"{name} must be a vectorised callable")
-            functions.append(functools.partial(_call_declared, name, function, dtype))
-        outputs: list[_Array] = [np.empty(shape, dtype) for _ in range(self.outputs)]
+            functions.append(functools.partial(call_declared, name, function, dtype))
+        outputs: list[Array] = [np.empty(shape, dtype) for _ in range(self.outputs)]
         self.fill(form, outputs, arrays, functions)
         return outputs if shape else [output[()] for output in outputs]
 
     def fill(
         self,
-        form: _Form,
-        outputs: list[_Array],
-        arrays: list[_Array],
-        functions: list[_BlockFunction],
+        form: Form,
+        outputs: list[Array],
+        arrays: list[Array],
+        functions: list[BlockFunction],
     ) -> None:
         raise NotImplementedError
 
     def blocks(
-        self, outputs: list[_Array], arrays: list[_Array], size: int
-    ) -> Iterator[tuple[list[_Array], list[_Array]]]:
+        self, outputs: list[Array], arrays: list[Array], size: int
+    ) -> Iterator[tuple[list[Array], list[Array]]]:
         """Flat pieces of the outputs and the arguments, converted a block at a time.
 
         An argument with a single value keeps the length 1.
@@ -82,7 +82,7 @@ class _FormulaKernel(Generic[_Form]):
             a if a.size == 1 or a.shape == shape else np.broadcast_to(a, shape)
             for a in arrays
         ]
-        for index in _batch_blocks(shape, size):
+        for index in batch_blocks(shape, size):
             pieces = (array if array.size == 1 else array[index] for array in arrays)
             flat = [piece.reshape(-1) for piece in map(np.asarray, pieces, types)]
             yield [output[index].reshape(-1) for output in outputs], flat

@@ -9,21 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
-from fpc.runtime.building import _build_library
-from fpc.runtime.kernel import _BlockFunction, _FormulaKernel
-from fpc.runtime.threads import _in_threads, _thread_count
+from fpc.runtime.arrays import Array
+from fpc.runtime.building import build_library
+from fpc.runtime.callbacks import Callbacks
+from fpc.runtime.kernel import BlockFunction, FormulaKernel
+from fpc.runtime.threads import in_threads, thread_count
 
-_REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
+REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
 
-_SCALARS = {*_REAL_SCALARS, complex, np.complex64, np.complex128}
-
-_CALLBACK = ctypes.CFUNCTYPE(
-    ctypes.c_int, ctypes.c_size_t, ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p
-)
+SCALARS = {*REAL_SCALARS, complex, np.complex64, np.complex128}
 
 
-class _NativeForm(NamedTuple):
+class NativeForm(NamedTuple):
     """C texts, their instructions a point, and the declared functions' arities."""
 
     sources: tuple[str, ...]
@@ -33,35 +30,35 @@ class _NativeForm(NamedTuple):
 
 
 @functools.cache
-def _kernel_library(form: _NativeForm) -> ctypes.CDLL:
+def kernel_library(form: NativeForm) -> ctypes.CDLL:
     # The code is in vectors and in order already: -O2 would only build slower.
-    library = _build_library(*form.sources, flags=("-O1",), units=form.units)
+    library = build_library(*form.sources, flags=("-O1",), units=form.units)
     library.fpc_points.argtypes = [ctypes.c_size_t] * 2 + [ctypes.c_void_p] * 4
     library.fpc_table.argtypes = [ctypes.c_size_t, ctypes.POINTER(ctypes.c_double)]
     return library
 
 
-class _NativeKernel(_FormulaKernel[_NativeForm]):
-    def evaluate(self, *values: Any) -> list[_Array]:
+class NativeKernel(FormulaKernel[NativeForm]):
+    def evaluate(self, *values: Any) -> list[Array]:
         """A single point takes a short cut past numpy's broadcasting."""
-        form: _NativeForm | None = None
+        form: NativeForm | None = None
         dtype: type = np.float64
-        if self.real_form and _REAL_SCALARS.issuperset(map(type, values)):
+        if self.real_form and REAL_SCALARS.issuperset(map(type, values)):
             form = self.real_form
-        elif all(map(_is_scalar, values, self.is_real)):
+        elif all(map(is_scalar, values, self.is_real)):
             form, dtype = self.complex_form, np.complex128
         if form is None or self.functions:
             return super().evaluate(*values)
-        table: _Array = np.array(values + (0.0,) * self.outputs, dtype)
-        _fill_table(form, 1, table)
+        table: Array = np.array(values + (0.0,) * self.outputs, dtype)
+        fill_table(form, 1, table)
         return [table[k] for k in range(len(values), len(table))]
 
     def fill(
         self,
-        form: _NativeForm,
-        outputs: list[_Array],
-        arrays: list[_Array],
-        functions: list[_BlockFunction],
+        form: NativeForm,
+        outputs: list[Array],
+        arrays: list[Array],
+        functions: list[BlockFunction],
     ) -> None:
         shape, dtype = outputs[0].shape, outputs[0].dtype
         if 0 < outputs[0].size <= 256 and not functions:
@@ -69,7 +66,7 @@ class _NativeKernel(_FormulaKernel[_NativeForm]):
             table = np.empty((len(arrays) + len(outputs), *shape), dtype)
             for row, array in enumerate(arrays):
                 table[row] = array
-            _fill_table(form, outputs[0].size, table)
+            fill_table(form, outputs[0].size, table)
             for row, output in enumerate(outputs, len(arrays)):
                 output[...] = table[row]
             return
@@ -81,52 +78,49 @@ class _NativeKernel(_FormulaKernel[_NativeForm]):
         )
         size = (8 << 20) // (dtype.itemsize * copies) + 1 if copies else outputs[0].size
         for targets, arguments in self.blocks(outputs, arrays, size):
-            _run_native_block(form, targets, arguments, functions)
+            run_native_block(form, targets, arguments, functions)
 
 
-def _is_scalar(value: object, real: bool) -> bool:
-    return type(value) in (_REAL_SCALARS if real else _SCALARS)
+def is_scalar(value: object, real: bool) -> bool:
+    return type(value) in (REAL_SCALARS if real else SCALARS)
 
 
-def _fill_table(form: _NativeForm, points: int, table: _Array) -> None:
+def fill_table(form: NativeForm, points: int, table: Array) -> None:
     """The table has a row for each argument, and then one for each output."""
-    if _kernel_library(form).fpc_table(points, ctypes.c_double.from_buffer(table.data)):
+    if kernel_library(form).fpc_table(points, ctypes.c_double.from_buffer(table.data)):
         raise MemoryError("no memory for work space")
 
 
-def _run_native_block(
-    form: _NativeForm,
-    outputs: list[_Array],
-    arguments: list[_Array],
-    functions: list[_BlockFunction],
+def run_native_block(
+    form: NativeForm,
+    outputs: list[Array],
+    arguments: list[Array],
+    functions: list[BlockFunction],
 ) -> None:
-    run = _kernel_library(form).fpc_points
+    run = kernel_library(form).fpc_points
     arguments = [array if array.flags.aligned else array.copy() for array in arguments]
-    failures: list[BaseException] = []
-    callbacks = [
-        _callback(function, arity, outputs[0].dtype, failures)
-        for function, arity in zip(functions, form.arities, strict=True)
-    ]
+    callbacks = Callbacks(functions, form.arities, outputs[0].dtype)
     columns = (
         [array.ctypes.data for array in arguments],
         [array.strides[0] // 8 if len(array) > 1 else 0 for array in arguments],
         [array.ctypes.data for array in outputs],
     )
     tables = [struct.pack(f"{len(column)}P", *column) for column in columns]
-    tables.append(b"".join(map(bytes, callbacks)))
+    tables.append(callbacks.table)
     points = len(outputs[0])
     # Users' functions need not be safe in threads, so they get a single task.
-    cuts = [0, points] if functions else _task_bounds(points, form.effort)
+    cuts = [0, points] if functions else task_bounds(points, form.effort)
 
     # After Ctrl-C a thread can outlive this call, and its arrays must live as long.
     def task(number: int, alive: object = (arguments, outputs)) -> None:
         if run(cuts[number], cuts[number + 1], *tables):
-            raise failures[0] if failures else MemoryError("no memory for work space")
+            callbacks.raise_failure()
+            raise MemoryError("no memory for work space")
 
-    _in_threads(task, len(cuts) - 1)
+    in_threads(task, len(cuts) - 1)
 
 
-def _task_bounds(points: int, effort: int) -> list[int]:
+def task_bounds(points: int, effort: int) -> list[int]:
     """Tasks get shorter, so that threads seldom meet in Python and yet end together.
 
     The longest still lets Ctrl-C through, and less than four of the shortest is not
@@ -135,33 +129,8 @@ def _task_bounds(points: int, effort: int) -> list[int]:
     shortest, longest = (1 << 23) // effort, (1 << 30) // effort
     if points <= 4 * shortest:
         return [0, points]
-    cuts, shares = [0], 2 * _thread_count()
+    cuts, shares = [0], 2 * thread_count()
     while left := points - cuts[-1]:
         size = max(shortest, min(left // shares, longest))
         cuts.append(min(cuts[-1] + size // 64 * 64 + 64, points))
     return cuts
-
-
-def _callback(
-    function: _BlockFunction,
-    arity: int,
-    dtype: np.dtype[Any],
-    failures: list[BaseException],
-) -> Any:
-    """`function` as C calls it. An error cannot pass through C, so it is kept."""
-
-    def view(address: int, count: int) -> _Array:
-        memory = ctypes.c_char * (count * dtype.itemsize)
-        return np.frombuffer(memoryview(memory.from_address(address)), dtype)
-
-    def call(count: int, passed: int, real: int, returned: int) -> int:
-        try:
-            rows = view(passed, arity * count).reshape(arity, count)
-            with np.errstate(all="ignore"):
-                view(returned, count)[:] = function(*(rows.real if real else rows))
-        except BaseException as error:
-            failures.append(error)
-            return 1
-        return 0
-
-    return _CALLBACK(call)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpc.runtime.arrays import _Array
-from fpc.runtime.kernel import _BlockFunction, _FormulaKernel
+from fpc.runtime.arrays import Array
+from fpc.runtime.kernel import BlockFunction, FormulaKernel
 
 
-class _NumpyForm(NamedTuple):
+class NumpyForm(NamedTuple):
     """A function, and its numbers of real work arrays and of other ones."""
 
     function: Callable[..., list[ArrayLike]]
@@ -20,13 +20,13 @@ class _NumpyForm(NamedTuple):
     work: int = 0
 
 
-class _NumpyKernel(_FormulaKernel[_NumpyForm]):
+class NumpyKernel(FormulaKernel[NumpyForm]):
     def fill(
         self,
-        form: _NumpyForm,
-        outputs: list[_Array],
-        arrays: list[_Array],
-        functions: list[_BlockFunction],
+        form: NumpyForm,
+        outputs: list[Array],
+        arrays: list[Array],
+        functions: list[BlockFunction],
     ) -> None:
         dtype = outputs[0].dtype
         live = form.real_work + form.work + 2 * len(arrays) + 1
@@ -34,8 +34,8 @@ class _NumpyKernel(_FormulaKernel[_NumpyForm]):
         most = min(8000, (32 << 20) // (live * dtype.itemsize))
         size = max(1, min(outputs[0].size, most))
         work = [
-            *_work_arrays(form.real_work, size, np.dtype(np.float64)),
-            *_work_arrays(form.work, size, dtype),
+            *work_arrays(form.real_work, size, np.dtype(np.float64)),
+            *work_arrays(form.work, size, dtype),
         ]
         with np.errstate(all="ignore"):
             for targets, arguments in self.blocks(outputs, arrays, size):
@@ -45,7 +45,7 @@ class _NumpyKernel(_FormulaKernel[_NumpyForm]):
                     target[:] = value
 
 
-def _work_arrays(count: int, size: int, dtype: np.dtype[np.generic]) -> list[_Array]:
+def work_arrays(count: int, size: int, dtype: np.dtype[np.generic]) -> list[Array]:
     """Arrays that start on cache lines, where vector instructions are fastest."""
     if not count:
         return []

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 
 
-def _thread_count() -> int:
+def thread_count() -> int:
     chosen = os.environ.get("FPC_THREADS", "").strip()
     if not chosen:
         usable = getattr(os, "sched_getaffinity", None)
@@ -17,7 +17,7 @@ def _thread_count() -> int:
     return int(chosen)
 
 
-def _in_threads(task: Callable[[int], object], count: int) -> None:
+def in_threads(task: Callable[[int], object], count: int) -> None:
     """Run task(0) to task(count - 1), and raise the error of the first that fails.
 
     The threads last for one call, so a forked process has nothing to repair.
@@ -34,7 +34,7 @@ def _in_threads(task: Callable[[int], object], count: int) -> None:
 
     helpers = []
     try:
-        for _ in range(min(count, _thread_count()) - 1):
+        for _ in range(min(count, thread_count()) - 1):
             helper = threading.Thread(target=work)
             try:
                 helper.start()

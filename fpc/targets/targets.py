@@ -12,24 +12,27 @@ from fpc.targets import templates
 from fpc.targets.c_code import c_routine
 from fpc.targets.interface import Interface, interface_of
 from fpc.targets.names import c_name, distinct_names, python_name
-from fpc.targets.python_kernel import KernelWriter, c_support
+from fpc.targets.options import Options
+from fpc.targets.python_kernel import KernelWriter
 from fpc.targets.python_module import assemble
-from fpc.targets.sections import CSection, Generated
+from fpc.targets.sections import CSection, Generated, Summary
 
 
 def generate_python(spec: ModuleSpec, target: str, level: int) -> Generated:
     taken = _exported_names(spec, python_name)
-    sections = [c_support()] if target == "native" and spec.kernels else []
+    sections = []
     operations = {}
     for kernel in spec.kernels:
         routine = lower(kernel, level)
         operations[kernel.name] = routine.operations()
-        sections.append(KernelWriter(routine, interface_of(kernel, routine), taken).section(target))
+        sections.append(
+            KernelWriter(routine, interface_of(kernel, routine), taken).section(target, kernel.text)
+        )
     if spec.problems:
         from fpc.targets.cauchy import python_sections
 
-        sections += python_sections(spec.problems, target, level, taken)
-    return Generated(assemble(sections, target), operations)
+        sections += python_sections(spec.problems, target, Options(level), taken)
+    return Generated(assemble(sections, target, taken), operations)
 
 
 def generate_c(spec: ModuleSpec, level: int) -> Generated:
@@ -43,7 +46,7 @@ def generate_c(spec: ModuleSpec, level: int) -> Generated:
     if spec.problems:
         from fpc.targets.cauchy import c_section
 
-        sections += [c_section(problem, level) for problem in spec.problems]
+        sections += [c_section(problem, Options(level)) for problem in spec.problems]
     shared = dict.fromkeys(["c/prelude.c", *(file for each in sections for file in each.shared)])
     code = templates.render(
         "c/file.c.j2",
@@ -70,4 +73,5 @@ def _c_kernel(routine: Routine, interface: Interface, number: int) -> CSection:
         declarations.append(templates.render("c/kernel.c.j2", defining=False, **values))
         definitions.append(c_routine(form, order, name))
         definitions.append(templates.render("c/kernel.c.j2", defining=True, **values))
-    return CSection("\n".join(declarations), "\n".join(definitions), ("c/routines.c",))
+    summary = Summary("", "", routine.operations())
+    return CSection(summary, "\n".join(declarations), "\n".join(definitions), ("c/routines.c",))

@@ -75,7 +75,7 @@ def test_kernels_may_have_any_name_that_the_module_uses(target):
     names = sorted((used | {"_kernel_of_len", "LenResult", "__name__"}) - {"growth", "i", "_"})
     body = "(q); OUTPUT R(y := sqrt(q)); OUTPUT R(w := q); END KERNEL;"
     module = fpc.loads("".join(f"KERNEL {name}{body}" for name in names) + problem, target)
-    assert {"np", "len", "_Array", "list"} < set(module.__all__)
+    assert {"np", "len", "Array", "list"} < set(module.__all__)
     assert module.growth.taylor(2, u=4)(t=1) == 10
     for name in set(module.__all__) - {"growth"}:
         assert np.array_equal(getattr(module, name)([4, 9]).y, [2, 3])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 
 _OPTIONS = ("order", "times", "tol")
 
@@ -28,7 +28,7 @@ class _BadPoint(Exception):
 class _Column:
     """An input of the shape (rows, *batch), taken a stretch of points at a time."""
 
-    def __init__(self, array: _Array, shape: tuple[int, ...], dtype: type) -> None:
+    def __init__(self, array: Array, shape: tuple[int, ...], dtype: type) -> None:
         rows, *own = array.shape
         self.dtype = dtype
         if math.prod(own) == 1:
@@ -39,7 +39,7 @@ class _Column:
             if self.array[0].flags.c_contiguous:
                 self.array = self.array.reshape(rows, -1)
 
-    def take(self, start: int, stop: int) -> _Array:
+    def take(self, start: int, stop: int) -> Array:
         """The shape is (rows, points), or (rows, 1) if the points are all alike."""
         array = self.array
         if array.ndim > 2:
@@ -55,8 +55,8 @@ class _Column:
 class _Job(NamedTuple):
     order: int
     inputs: list[_Column]
-    functions: list[Callable[..., _Array]]
-    out: _Array  # of the shape (results, points)
+    functions: list[Callable[..., Array]]
+    out: Array  # of the shape (results, points)
     numbers: int  # about how many a point's series hold
     effort: int  # about how many operations a point takes
 

@@ -9,11 +9,11 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from fpc.runtime.arrays import _Array
-from fpc.runtime.building import _build_library
+from fpc.runtime.arrays import Array
+from fpc.runtime.building import build_library
+from fpc.runtime.callbacks import Callbacks
 from fpc.runtime.cauchy.job import _BadPoint, _Job
-from fpc.runtime.native_kernel import _callback
-from fpc.runtime.threads import _in_threads, _thread_count
+from fpc.runtime.threads import in_threads, thread_count
 
 _BAD_POINT = -3
 
@@ -49,12 +49,8 @@ class _Stretch:
         self, job: _Job, arities: Sequence[int], start: int, stop: int
     ) -> None:
         self.start = start
-        self.failures: list[BaseException] = []
         self.arrays = [column.take(start, stop) for column in job.inputs]
-        self.callbacks = [
-            _callback(function, arity, job.out.dtype, self.failures)
-            for function, arity in zip(job.functions, arities, strict=True)
-        ]
+        self.callbacks = Callbacks(job.functions, arities, job.out.dtype)
         inputs = b"".join(
             struct.pack(
                 "Pnn",
@@ -65,13 +61,12 @@ class _Stretch:
             for array in self.arrays
         )
         out = job.out.ctypes.data + start * job.out.itemsize
-        functions = b"".join(map(bytes, self.callbacks))
+        functions = self.callbacks.table
         stride = job.out.strides[0] // 8
         self.call = _Call(job.order, stop - start, inputs, functions, out, stride)
 
     def conclude(self, status: int) -> None:
-        if self.failures:
-            raise self.failures[0]
+        self.callbacks.raise_failure()
         if status == _BAD_POINT:
             raise _BadPoint(
                 self.start + self.call.point, self.call.cause, self.call.time
@@ -83,7 +78,7 @@ class _Stretch:
 @functools.cache
 def _problem_library(sources: tuple[str, ...], **macros: int) -> ctypes.CDLL:
     flags = tuple(f"-D{name}={value}" for name, value in macros.items())
-    return _build_library(*sources, flags=flags)
+    return build_library(*sources, flags=flags)
 
 
 class _NativeEngine(NamedTuple):
@@ -113,7 +108,7 @@ class _NativeEngine(NamedTuple):
         # A task is worth a thread, and short enough for Ctrl-C to get through.
         self.share_out(job, task, (1 << 22) // job.effort, (1 << 28) // job.effort)
 
-    def integrate(self, job: _Job, times: _Array, tolerance: float) -> None:
+    def integrate(self, job: _Job, times: Array, tolerance: float) -> None:
         # Wide vectors that are mostly idle would only slow a single trajectory down.
         narrow = {"FPC_LANES": 2} if job.out.shape[1] <= 2 else {}
         library = self.library(job, True, FPC_INTEGRATE=1, **narrow)
@@ -155,7 +150,7 @@ class _NativeEngine(NamedTuple):
         """Cut the batch into stretches of about `least` to `most` points."""
         points = job.out.shape[1]
         # Users' functions need not be safe in threads.
-        threads = 1 if job.functions or points <= least else _thread_count()
+        threads = 1 if job.functions or points <= least else thread_count()
         size = max(least, points // (4 * threads)) if threads > 1 else points
         # Inputs may have to be converted, which takes memory.
         rows = sum(len(column.array) for column in job.inputs)
@@ -169,7 +164,7 @@ class _NativeEngine(NamedTuple):
 
         count = -(-points // size)
         if threads > 1:
-            _in_threads(run, count)
+            in_threads(run, count)
         else:
             for number in range(count):
                 run(number)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 from fpc.runtime.cauchy.job import _BadPoint, _Job
 from fpc.runtime.cauchy.numpy_expansion import _Expansion, _Layout, _Scheme
 from fpc.runtime.cauchy.numpy_stepping import _Stepper
@@ -53,7 +53,7 @@ class _NumpyEngine(NamedTuple):
             faults[(faults < 0) & ~finite] = len(self.scheme.checks)
             _refuse_first(points, faults, np.zeros(len(faults)))
 
-    def integrate(self, job: _Job, times: _Array, tolerance: float) -> None:
+    def integrate(self, job: _Job, times: Array, tolerance: float) -> None:
         results = job.out.reshape(len(self.scheme.needs.fields), len(times), -1)
         # A step needs the whole series of the data too, and not only of the unknowns.
         needs = self.scheme.needs._replace(unknowns=self.scheme.needs.fields)
@@ -80,7 +80,7 @@ def _prepare(scheme: _Scheme, job: _Job) -> tuple[_Expansion, list[slice]]:
     return _Expansion(scheme, layout, job, width), blocks
 
 
-def _refuse_first(points: slice, faults: _Array, times: _Array) -> None:
+def _refuse_first(points: slice, faults: Array, times: Array) -> None:
     for point in np.flatnonzero(faults >= 0)[:1]:
         raise _BadPoint(
             points.start + int(point), int(faults[point]), float(times[point])

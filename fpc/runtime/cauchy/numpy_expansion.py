@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 from fpc.runtime.cauchy.job import _Job
 from fpc.runtime.cauchy.numpy_newton import _Factors, _solve_at_point
 from fpc.runtime.cauchy.numpy_products import _Convolver, _Space
@@ -78,7 +78,7 @@ class _Expansion:
         self.shares = np.ones(width, dtype) / np.arange(1, job.order + 1)[:, None]
         self.shaking = 0
         # By a system's first unknown: its factors, where regular, where converged.
-        self.solved: dict[int, tuple[_Factors, _Array, _Array]] = {}
+        self.solved: dict[int, tuple[_Factors, Array, Array]] = {}
 
     def read_inputs(self, points: slice) -> None:
         for series, array in zip(self.scheme.series, self.arrays, strict=True):
@@ -88,10 +88,10 @@ class _Expansion:
                 column = self.job.inputs[series.position]
                 array[0] = column.take(points.start, points.stop)[: array.shape[1]]
 
-    def slice_of(self, series: int, k: int) -> _Array:
+    def slice_of(self, series: int, k: int) -> Array:
         """It has no rows where the series has no such power of time."""
         array = self.arrays[series]
-        found: _Array = array[min(k, len(array) - 1)]
+        found: Array = array[min(k, len(array) - 1)]
         return found if self.depths[k][series] >= 0 else found[:0]
 
     def slice_steps(self, k: int, kept: Container[int] = ()) -> Iterator[_Step]:
@@ -121,7 +121,7 @@ class _Expansion:
         steps = list(self.degree_steps(members, 0, 0))
         starts = [s if predicted else self.scheme.series[s].origin for s in unknowns]
 
-        def evaluate(trial: _Array) -> tuple[_Array, _Factors]:
+        def evaluate(trial: Array) -> tuple[Array, _Factors]:
             for unknown, value in zip(unknowns, trial, strict=True):
                 values[unknown][:] = value
             _run_steps(steps)
@@ -183,7 +183,7 @@ class _Expansion:
         if self.shaking:
             self.values[series] *= 1 + share * math.sin(self.shaking * (series + 0.5))
 
-    def start(self, out: _Array, start: _Start) -> None:
+    def start(self, out: Array, start: _Start) -> None:
         function, operands, real = start
         arguments = [self.values[s].real if real else self.values[s] for s in operands]
         if isinstance(function, int):
@@ -192,7 +192,7 @@ class _Expansion:
             out[:] = _start_value(function, *arguments)
 
     def recurrence_steps(
-        self, index: int, k: int, degrees: range, out: _Array
+        self, index: int, k: int, degrees: range, out: Array
     ) -> Iterator[_Step]:
         series, arrays = self.scheme.series[index], self.arrays
         rows = self.space.rows(degrees[0], degrees[-1])
@@ -238,10 +238,10 @@ class _Expansion:
             yield partial(source.take, raised, 0, part, "clip")
         yield from total.add(part, term.number * powers, factor)
 
-    def factor(self, series: int | None) -> _Array | None:
+    def factor(self, series: int | None) -> Array | None:
         return None if series is None else self.values[series]
 
-    def faults(self) -> _Array:
+    def faults(self) -> Array:
         """At each point, the number of the first check that fails, or else -1."""
         faults = np.full(len(self.values[0]), -1)
         for number, (reader, test, subject) in enumerate(self.scheme.checks):

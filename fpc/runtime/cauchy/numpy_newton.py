@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 
 _EPSILON = 2.0**-52
 
@@ -18,7 +18,7 @@ class _Factors:
     went into it.
     """
 
-    def __init__(self, matrix: _Array) -> None:
+    def __init__(self, matrix: Array) -> None:
         self.points = np.arange(matrix.shape[-1])
         self.rows = np.arange(len(matrix))[:, None].repeat(len(self.points), axis=1)
         self.matrix, bulk = matrix, np.abs(matrix)
@@ -35,7 +35,7 @@ class _Factors:
         self.pivots = np.abs(matrix.diagonal().T)
         self.regular = ~(self.pivots <= 8 * _EPSILON * bulk.diagonal().T).any(axis=0)
 
-    def correction(self, residuals: _Array) -> _Array:
+    def correction(self, residuals: Array) -> Array:
         """The changes of the unknowns that cancel `residuals`, of (n, rows, points)."""
         matrix = self.matrix
         b = -np.take_along_axis(residuals, self.rows[:, None], axis=0)
@@ -48,8 +48,8 @@ class _Factors:
 
 
 def _solve_at_point(
-    evaluate: Callable[[_Array], tuple[_Array, _Factors]], values: _Array, linear: bool
-) -> tuple[_Factors, _Array, _Array]:
+    evaluate: Callable[[Array], tuple[Array, _Factors]], values: Array, linear: bool
+) -> tuple[_Factors, Array, Array]:
     """Newton's method from `values`. Gives the factors, and where all is well.
 
     A step leaves an error of its length times the Jacobian's relative change over it.

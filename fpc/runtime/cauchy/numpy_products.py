@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 from fpc.runtime.cauchy.numpy_sums import _Step
 from fpc.runtime.cauchy.terms import _exponents, _term_count, _term_rank
 
-_Collector = Callable[[_Array, _Array], None]
+_Collector = Callable[[Array, Array], None]
 
 
 class _Space:
@@ -46,7 +46,7 @@ class _Space:
         return self.collectors[own, n]
 
 
-def _collector(targets: _Array) -> _Collector:
+def _collector(targets: Array) -> _Collector:
     """Run by run or, where the calls would be short, by a matrix of zeros and ones."""
     rows = np.arange(targets.max() + 1)
     small = len(rows) * len(targets) <= 1 << 16
@@ -54,7 +54,7 @@ def _collector(targets: _Array) -> _Collector:
     cuts = [0, *(np.flatnonzero(np.diff(targets) != 1) + 1).tolist(), len(targets)]
     runs = list(zip(targets[cuts[:-1]].tolist(), cuts, cuts[1:], strict=False))
 
-    def collect(parts: _Array, out: _Array) -> None:
+    def collect(parts: Array, out: Array) -> None:
         if matrix is not None and parts.shape[1] < 1024:
             np.dot(matrix, parts.view(float), out.view(float))
             return
@@ -71,11 +71,11 @@ class _Convolver:
 
     def __init__(self, space: _Space, order: int, points: int, dtype: type) -> None:
         self.space = space
-        self.parts: _Array = np.empty((max(space.pairs, order + 1), points), dtype)
-        self.middle: _Array = np.empty((space.starts[-1], points), dtype)
+        self.parts: Array = np.empty((max(space.pairs, order + 1), points), dtype)
+        self.middle: Array = np.empty((space.starts[-1], points), dtype)
 
     def convolve(
-        self, total: _Array, a: _Array, b: _Array, bias: float, k: int, degrees: range
+        self, total: Array, a: Array, b: Array, bias: float, k: int, degrees: range
     ) -> Iterator[_Step]:
         """Set `total` to those degrees in slice k of a and b's weighted product."""
         first = max(k + 1 - len(b), int(k > 0 and not bias))
@@ -97,9 +97,9 @@ class _Convolver:
 
     def one_degree(
         self,
-        out: _Array,
-        a: _Array,
-        b: _Array,
+        out: Array,
+        a: Array,
+        b: Array,
         bias: float,
         k: int,
         times: range,
@@ -140,7 +140,7 @@ class _Convolver:
         yield partial(np.dot, weights, parts, out[0])
 
 
-def _outer_products(a: _Array, b: _Array, weights: _Array | None, out: _Array) -> None:
+def _outer_products(a: Array, b: Array, weights: Array | None, out: Array) -> None:
     """Each term of a times each of b, summed over the slices."""
     if weights is not None:
         a = a * weights[:, None, None]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 from fpc.runtime.principal import _from_above, _off_imaginary_cuts, _off_real_cuts
 
 
@@ -89,20 +89,20 @@ class _Base(NamedTuple):
     in_divisor: bool
 
 
-def _sech2(z: _Array) -> _Array:
+def _sech2(z: Array) -> Array:
     """1/cosh^2, by way of an exponential that cannot overflow."""
     small = np.exp(np.where(z.real > 0, -2, 2) * z)
     return np.asarray(4 * small / (1 + small) ** 2)
 
 
-def _among(n: _Array, members: _Array) -> _Array:
+def _among(n: Array, members: Array) -> Array:
     """Whether n is the place of a set bit in `members`."""
     bits = int(members[0].real)
     return np.isin(n, [k for k in range(bits.bit_length()) if bits >> k & 1])
 
 
-def _start_value(name: str, first: _Array, *others: _Array) -> _Array:
-    own: dict[str, Callable[..., _Array]] = {
+def _start_value(name: str, first: Array, *others: Array) -> Array:
+    own: dict[str, Callable[..., Array]] = {
         "same": np.asarray,
         "sech2": _sech2,
         "among": _among,
@@ -115,5 +115,5 @@ def _start_value(name: str, first: _Array, *others: _Array) -> _Array:
             "arctan": _off_imaginary_cuts,
         }
         first = cuts[name](first) if name in cuts else _from_above(first)
-    function: Callable[..., _Array] = own.get(name) or getattr(np, name)
+    function: Callable[..., Array] = own.get(name) or getattr(np, name)
     return function(first, *others)

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 from fpc.runtime.cauchy.numpy_expansion import _Expansion
 from fpc.runtime.cauchy.numpy_newton import _EPSILON
 from fpc.runtime.cauchy.numpy_sums import _run_steps
@@ -19,7 +19,7 @@ class _Stepper:
     length. `strikes` counts the steps that had to be cut hard, `since` that time.
     """
 
-    def __init__(self, expansion: _Expansion, times: _Array, tolerance: float) -> None:
+    def __init__(self, expansion: _Expansion, times: Array, tolerance: float) -> None:
         self.expansion, self.tolerance = expansion, max(tolerance, _EPSILON)
         self.direction = -1 if times[-1] < times[0] else 1
         self.times, self.span = times * self.direction, abs(times[-1] - times[0])
@@ -47,14 +47,14 @@ class _Stepper:
         )
         self.drop(self.faults >= 0)
 
-    def drop(self, failed: _Array) -> None:
+    def drop(self, failed: Array) -> None:
         """Only the first point that fails is reported, so later ones need not go on."""
         if failed.any():
             blow_up = len(self.expansion.scheme.checks) + 1
             self.faults[failed & (self.faults < 0)] = blow_up
             self.live[failed.argmax() :] = False
 
-    def step(self, out: _Array) -> None:
+    def step(self, out: Array) -> None:
         """`out` has the shape (fields, times, points)."""
         norms = self.expand()
         shortest = np.maximum(4 * _EPSILON * np.abs(self.time), 1e-300)
@@ -72,7 +72,7 @@ class _Stepper:
         self.report(end, out)
         self.time, self.unit = end, np.where(self.live, _unit_for(length), self.unit)
 
-    def expand(self) -> _Array:
+    def expand(self) -> Array:
         """Find the polynomials. Gives the largest coefficient of each power."""
         expansion = self.expansion
         expansion.shares[:] = self.unit * self.direction / self.orders[:, None]
@@ -82,7 +82,7 @@ class _Stepper:
             self.polynomials[: len(found), place] = found
         return np.asarray(np.abs(self.polynomials).max(axis=1))
 
-    def propose(self, norms: _Array, size: _Array, shortest: _Array) -> _Array:
+    def propose(self, norms: Array, size: Array, shortest: Array) -> Array:
         """Jorba and Zou's step, from the last two coefficients.
 
         Small last terms prove nothing while the terms still grow, as they do on the way
@@ -96,7 +96,7 @@ class _Stepper:
         floor = np.maximum(2.0**-30 * np.minimum(usual, self.span), 4 * shortest)
         middle = np.where(norms[order // 2] > 0, norms[order // 2], np.inf)
         falling = self.unit * (middle / norms[order]) ** (1 / (order - order // 2))
-        length: _Array = np.minimum(usual, np.maximum(falling, floor))
+        length: Array = np.minimum(usual, np.maximum(falling, floor))
         # Coefficients that promise far more than the span are probed at a few odd
         # places, and coefficients that vanish, at many.
         if (probed := length > 4 * self.span).any():
@@ -107,7 +107,7 @@ class _Stepper:
             length = np.where(cut, length / 2, length)
         return length
 
-    def hiding(self, x: _Array) -> _Array:
+    def hiding(self, x: Array) -> Array:
         """The points where a pulse could lie within x units.
 
         There an exponent changes much; or the base of a high power may turn round while
@@ -115,7 +115,7 @@ class _Stepper:
         """
         expansion, found = self.expansion, np.zeros(len(x), bool)
 
-        def parts(series: int) -> tuple[_Array, _Array, _Array]:
+        def parts(series: int) -> tuple[Array, Array, Array]:
             value, *others = expansion.arrays[series][:4, 0]
             slope, *bends = (abs(c) * x**k for k, c in enumerate(others, 1))
             return value, slope, sum(bends, np.zeros_like(slope))
@@ -131,8 +131,8 @@ class _Stepper:
         return found & self.live
 
     def settle(
-        self, length: _Array, size: _Array, shortest: _Array
-    ) -> tuple[_Array, _Array]:
+        self, length: Array, size: Array, shortest: Array
+    ) -> tuple[Array, Array]:
         """Halve the steps that miss until they stand. Gives their ends and lengths."""
         halvings = np.zeros(len(size), int)
         while True:
@@ -149,7 +149,7 @@ class _Stepper:
             self.drop(self.crawling(halvings > 4))
         return end, length
 
-    def misses(self, end: _Array, size: _Array, shaking: int) -> _Array:
+    def misses(self, end: Array, size: Array, shaking: int) -> Array:
         """The points whose step does not stand.
 
         A miss is the equation's own rounding, which no shorter step would cure, if it
@@ -157,14 +157,14 @@ class _Stepper:
         """
         miss, reached = self.attempt(end)
         bound = 64 * self.tolerance * np.maximum(size, reached)
-        missed: _Array = self.live & ~(miss <= bound)
+        missed: Array = self.live & ~(miss <= bound)
         if missed.any():
             shaken, _ = self.attempt(end, shaking)
             missed &= ~(np.isfinite(shaken) & (4 * np.abs(shaken - miss) > miss))
             self.attempt(end)
         return missed
 
-    def crawling(self, struck: _Array) -> _Array:
+    def crawling(self, struck: Array) -> Array:
         """The points whose steps are cut hard again and again, and get nowhere."""
         self.since = np.where(self.strikes == 0, self.time, self.since)
         self.strikes += struck
@@ -172,7 +172,7 @@ class _Stepper:
         self.strikes[counted] = 0
         return np.asarray(counted & (self.time - self.since < 1e-4 * self.span))
 
-    def attempt(self, end: _Array, shaking: int = 0) -> tuple[_Array, _Array]:
+    def attempt(self, end: Array, shaking: int = 0) -> tuple[Array, Array]:
         """Move to `end`. Gives the miss there, and the state's size.
 
         The miss, how far the equation is from the polynomials, exposes a step that
@@ -199,7 +199,7 @@ class _Stepper:
             miss[~(regular & converged)] = np.nan
         return miss, np.abs(state).max(axis=0)
 
-    def report(self, end: _Array, out: _Array) -> None:
+    def report(self, end: Array, out: Array) -> None:
         """Write the results at the times that a step has passed."""
         passed = self.times.searchsorted(end, "right")
         counts = np.where(self.live, passed - self.moment, 0)
@@ -215,12 +215,12 @@ class _Stepper:
         self.live &= self.moment < len(self.times)
 
 
-def _unit_for(length: _Array) -> _Array:
+def _unit_for(length: Array) -> Array:
     return np.asarray(np.ldexp(0.5, np.frexp(length)[1]))
 
 
-def _horner(polynomials: _Array, x: _Array) -> _Array:
-    value: _Array = polynomials[-1].copy()
+def _horner(polynomials: Array, x: Array) -> Array:
+    value: Array = polynomials[-1].copy()
     x = np.broadcast_to(x, value.shape).astype(value.dtype)
     for coefficient in polynomials[-2::-1]:
         value *= x

@@ -11,7 +11,7 @@ from functools import partial
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 
 _Step = Callable[[], object]
 
@@ -24,17 +24,17 @@ def _run_steps(steps: Iterable[_Step]) -> None:
 class _Sum:
     """Steps that add up multiples of arrays in `out`, with the fewest passes."""
 
-    def __init__(self, out: _Array, spare: _Array) -> None:
+    def __init__(self, out: Array, spare: Array) -> None:
         self.out, self.spare = out, spare
-        self.sofar: _Array | None = None
+        self.sofar: Array | None = None
 
-    def room(self, rows: int) -> _Array:
+    def room(self, rows: int) -> Array:
         """Where the next addend may be made."""
         whole = self.sofar is None and rows == len(self.out)
         return self.out if whole else self.spare[:rows]
 
     def add(
-        self, part: _Array, scale: complex | _Array, factor: _Array | None = None
+        self, part: Array, scale: complex | Array, factor: Array | None = None
     ) -> Iterator[_Step]:
         """`part` may lack the last rows. An array `scale` has a number for each row."""
         if not len(part):

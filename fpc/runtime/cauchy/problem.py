@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpc.runtime.arrays import _Array, _as_numbers, _batch_shape, _call_declared
+from fpc.runtime.arrays import Array, as_numbers, batch_shape, call_declared
 from fpc.runtime.cauchy.job import (
     _ArgumentError,
     _BadPoint,
@@ -28,7 +28,7 @@ from fpc.runtime.cauchy.terms import _Needs, _new_exponents, _term_count
 class _Engine(Protocol):
     def taylor(self, job: _Job) -> None: ...
 
-    def integrate(self, job: _Job, times: _Array, tolerance: float) -> None: ...
+    def integrate(self, job: _Job, times: Array, tolerance: float) -> None: ...
 
 
 class _Signature(NamedTuple):
@@ -47,7 +47,7 @@ class _Signature(NamedTuple):
 class _Values(NamedTuple):
     """A call's inputs, in order, each of the shape (rows, *its batch)."""
 
-    arrays: dict[str, _Array]
+    arrays: dict[str, Array]
     functions: dict[str, Callable[..., ArrayLike]]
     shape: tuple[int, ...]
     dtype: type
@@ -73,7 +73,7 @@ class _CauchyProblem:
         head = f"{self._signature.name}({', '.join(self.variables)})"
         return f"<Cauchy problem {head} for {', '.join(self.unknowns)}>"
 
-    def data_exponents(self, order: int) -> _Array:
+    def data_exponents(self, order: int) -> Array:
         """The powers of the space variables in each row of data, for this order."""
         depth, _ = self._extent("data_exponents", _as_order(order))
         return _new_exponents(len(self.variables) - 1, depth)
@@ -136,17 +136,17 @@ class _CauchyProblem:
                 raise TypeError(f"{name} must be a function that takes arrays")
         arrays = {}
         for name in names:
-            array = _as_numbers(name, given[name], name in self._signature.real)
+            array = as_numbers(name, given[name], name in self._signature.real)
             in_rows = name in self.data and len(self.variables) > 1
             arrays[name] = self._rows(name, array, depth) if in_rows else array[None]
-        shape = _batch_shape({name: array.shape[1:] for name, array in arrays.items()})
+        shape = batch_shape({name: array.shape[1:] for name, array in arrays.items()})
         is_complex = any(array.dtype.kind == "c" for array in arrays.values())
         dtype = (
             np.complex128 if is_complex or self._signature.is_complex else np.float64
         )
         return _Values(arrays, functions, shape, dtype)
 
-    def _rows(self, name: str, array: _Array, depth: int) -> _Array:
+    def _rows(self, name: str, array: Array, depth: int) -> Array:
         """Data for a higher order will do: its first rows are the same."""
         space = len(self.variables) - 1
         rows, found = _term_count(space, depth), len(array) if array.ndim else 0
@@ -182,8 +182,8 @@ class _CauchyProblem:
             )
             for name, array in given.arrays.items()
         ]
-        functions: list[Callable[..., _Array]] = [
-            functools.partial(_call_declared, name, function, given.dtype)
+        functions: list[Callable[..., Array]] = [
+            functools.partial(call_declared, name, function, given.dtype)
             for name, function in given.functions.items()
         ]
         try:
@@ -266,8 +266,8 @@ def _as_order(order: object) -> int:
     return int(order)
 
 
-def _as_times(times: ArrayLike) -> _Array:
-    array = _as_numbers("times", times)
+def _as_times(times: ArrayLike) -> Array:
+    array = as_numbers("times", times)
     if array.ndim != 1 or not array.size or array.dtype.kind == "c":
         raise ValueError("times must be a list of real numbers, with the start first")
     array = np.array(array, np.float64)

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fpc.runtime.arrays import _Array, _as_numbers, _batch_shape
+from fpc.runtime.arrays import Array, as_numbers, batch_shape
 from fpc.runtime.cauchy.job import _by_keyword
 from fpc.runtime.cauchy.terms import _term_rank
 
@@ -22,9 +22,9 @@ class _TaylorPolynomials:
 
     def __init__(
         self,
-        coefficients: _Array,
-        exponents: _Array,
-        point: Mapping[str, _Array],
+        coefficients: Array,
+        exponents: Array,
+        point: Mapping[str, Array],
         unknowns: Mapping[str, str],
     ) -> None:
         self.coefficients = coefficients
@@ -42,7 +42,7 @@ class _TaylorPolynomials:
             f"batch {self.coefficients.shape[2:]}>"
         )
 
-    def coefficient(self, unknown: str, *powers: int) -> _Array:
+    def coefficient(self, unknown: str, *powers: int) -> Array:
         """An unknown's coefficient of these powers of the variables, over the batch."""
         name = unknown.replace(" ", "") if isinstance(unknown, str) else unknown
         spellings = self.unknowns if name in self.unknowns else self._written
@@ -58,16 +58,16 @@ class _TaylorPolynomials:
                 f"the term has degree {sum(powers)}, but the order is {self.order}"
             )
         term = int(_term_rank(np.array(powers)))
-        found: _Array = self.coefficients[spellings.index(name), term]
+        found: Array = self.coefficients[spellings.index(name), term]
         return found
 
-    def __call__(self, /, **point: ArrayLike) -> _Array:
+    def __call__(self, /, **point: ArrayLike) -> Array:
         """The values, of shape (unknowns, *batch). Variables left out do not move."""
         given = _by_keyword("the series", point, self.variables)
-        arrays = {name: _as_numbers(name, value) for name, value in given.items()}
+        arrays = {name: as_numbers(name, value) for name, value in given.items()}
         unknowns, _, *batch = self.coefficients.shape
         shapes = {name: array.shape for name, array in arrays.items()}
-        shape = _batch_shape({"the batch": tuple(batch), **shapes})
+        shape = batch_shape({"the batch": tuple(batch), **shapes})
         widened = (unknowns, *[1] * (len(shape) - len(batch)), *batch)
         dtype = np.result_type(self.coefficients, *arrays.values())
         steps = [
@@ -79,7 +79,7 @@ class _TaylorPolynomials:
             for name, origin in self._point.items()
         ]
 
-        def nested(terms: _Array, axis: int) -> _Array:
+        def nested(terms: Array, axis: int) -> Array:
             """By Horner's rule, because a step's powers alone may overflow."""
             if axis == len(steps):
                 return np.asarray(self.coefficients[:, terms[0]].reshape(widened))

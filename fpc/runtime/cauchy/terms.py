@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fpc.runtime.arrays import _Array
+from fpc.runtime.arrays import Array
 
 _ANY = 1 << 24  # the degree of a series that is no polynomial
 
@@ -28,7 +28,7 @@ def _term_count(variables: int, degree: int) -> int:
     return math.comb(degree + variables, variables) if degree >= 0 else 0
 
 
-def _exponents(variables: int, degree: int) -> _Array:
+def _exponents(variables: int, degree: int) -> Array:
     """Those terms' powers, by rising degree and then by falling powers."""
     rows = np.zeros((1, 0), np.int64)
     for _ in range(variables):
@@ -42,17 +42,17 @@ def _exponents(variables: int, degree: int) -> _Array:
 
 
 @functools.lru_cache(maxsize=32)
-def _small_exponents(variables: int, degree: int) -> _Array:
+def _small_exponents(variables: int, degree: int) -> Array:
     return _exponents(variables, degree)
 
 
-def _new_exponents(variables: int, degree: int) -> _Array:
+def _new_exponents(variables: int, degree: int) -> Array:
     if _term_count(variables, degree) > 10_000:
         return _exponents(variables, degree)
     return _small_exponents(variables, degree).copy()
 
 
-def _term_rank(powers: _Array) -> _Array:
+def _term_rank(powers: Array) -> Array:
     """The places of terms in that order. The powers run along the last axis."""
     rank = np.zeros(powers.shape[:-1], np.int64)
     degree = np.zeros_like(rank)

@@ -12,7 +12,7 @@ from fpc.targets.cauchy.c_tables import tables
 from fpc.targets.cauchy.c_values import start_value
 from fpc.targets.cauchy.problem import Problem
 from fpc.targets.names import c_name
-from fpc.targets.sections import CSection
+from fpc.targets.sections import CSection, Summary
 
 
 def shared_files(problem: Problem) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ def c_interface(problem: Problem) -> CSection:
         templates.render("cauchy/interface.c.j2", defining=defining, **values)
         for defining in (False, True)
     )
-    return CSection(declarations, definitions, shared_files(problem))
+    return CSection(Summary("", ""), declarations, definitions, shared_files(problem))
 
 
 def _renamed(code: str, prefix: str) -> str:

@@ -11,10 +11,11 @@ from fpc.ir.taylor.scheme import UNBOUNDED, Series, Stage
 from fpc.targets import templates
 from fpc.targets.cauchy.c_source import problem_code, shared_files
 from fpc.targets.cauchy.problem import Problem
+from fpc.targets.embedding import runtime_module
 from fpc.targets.names import fresh_name
 from fpc.targets.numpy_code import python_literal
-from fpc.targets.python_module import bracketed, text_literal
-from fpc.targets.sections import PythonSection
+from fpc.targets.python_text import bracketed, text_literal
+from fpc.targets.sections import PythonSection, Summary
 
 
 class _Code(NamedTuple):
@@ -57,13 +58,6 @@ def _text_name(file: str) -> str:
     return f"_TAYLOR_{file.removeprefix('cauchy/').removesuffix('.c').upper()}"
 
 
-def native_support(problems: Sequence[Problem]) -> PythonSection:
-    """The C that the native problems of a module share."""
-    files = dict.fromkeys(file for problem in problems for file in shared_files(problem))
-    texts = (f"{_text_name(file)} = {text_literal(templates.read(file))}" for file in files)
-    return PythonSection("\n\n".join(texts), (), ())
-
-
 def python_problem(problem: Problem, target: str, taken: set[str]) -> PythonSection:
     def private(role: str) -> str:
         taken.add(name := fresh_name(f"_{problem.name}_{role}_", taken))
@@ -71,10 +65,16 @@ def python_problem(problem: Problem, target: str, taken: set[str]) -> PythonSect
 
     needs, source = private("needs"), private("source")
     statements = [_statement(needs, _needs(problem))]
+    shared = {}
     if target == "native":
+        shared = {
+            "CALLBACK_C": templates.read("c/callback.c"),
+            "PRELUDE_C": templates.read("c/prelude.c"),
+        }
+        shared |= {_text_name(file): templates.read(file) for file in shared_files(problem)}
         entries = templates.render("cauchy/native_entries.c.j2", is_ode=problem.is_ordinary)
         statements.append(f"{source} = {text_literal(problem_code(problem) + entries)}")
-        texts = ["_PRELUDE", *map(_text_name, shared_files(problem)), source]
+        texts = [*shared, source]
         arities = [function.arity for function in problem.scheme.functions]
         sources = _Code("(", [_Code(text) for text in texts], ")")
         engine = _call("_NativeEngine", sources, problem.is_ordinary, arities)
@@ -84,12 +84,21 @@ def python_problem(problem: Problem, target: str, taken: set[str]) -> PythonSect
     arguments = [_signature(problem), _Code(needs), engine]
     if problem.is_ordinary:
         arguments.append(_Code(trajectory := private("trajectory")))
-        fields = "".join(f"    {field}: _Array\n" for field in problem.fields)
+        fields = "".join(f"    {field}: Array\n" for field in problem.fields)
         statements.append(f"\nclass {trajectory}(NamedTuple):\n{fields}")
     kind = "_OrdinaryProblem" if problem.is_ordinary else "_CauchyProblem"
     statements.append(_statement(problem.name, _call(kind, *arguments)))
-    runtime = ("cauchy/problem.py", f"cauchy/{target}_engine.py")
-    return PythonSection("\n\n".join(statements), (problem.name,), runtime)
+    bindings = "\n\n".join(statements)
+    modules = ["problem", "terms", f"{target}_engine", *["numpy_scheme"] * (target == "numpy")]
+    imports = [
+        f"from fpc.runtime.cauchy.{module} import {name}"
+        for module in modules
+        for name in runtime_module(f"fpc.runtime.cauchy.{module}").names
+        if name in bindings
+    ]
+    return PythonSection(
+        problem.name, Summary("", "taylor"), "\n".join(imports), "", bindings, shared
+    )
 
 
 def _signature(problem: Problem) -> _Code:

@@ -1,0 +1,145 @@
+"""Puts the runtime modules that a generated module imports into its one namespace."""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import sys
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
+from itertools import groupby
+from pathlib import Path
+from typing import NamedTuple
+
+from fpc.targets.python_text import LINE_LENGTH
+from fpc.targets.renaming import bound_names, renamed
+
+_ROOT = Path(__file__).parents[2]
+_BUILTINS = frozenset(vars(builtins))
+
+
+class Origin(NamedTuple):
+    """What `from module import name` gives, or `import name` where `module` is empty."""
+
+    module: str
+    name: str
+
+    @property
+    def is_embedded(self) -> bool:
+        return self.module.startswith("fpc.")
+
+
+class RuntimeModule(NamedTuple):
+    """A module's text without its docstring and imports, and where each global name is from."""
+
+    title: str
+    body: str
+    names: dict[str, Origin]
+
+
+class Namespace:
+    """Gives each imported or embedded thing one global name, which is none of the user's."""
+
+    def __init__(self, taken: Collection[str], texts: Collection[str]) -> None:
+        """A new spelling stands nowhere in `texts`, so that no local name can hide it."""
+        self._taken = {*taken}
+        self._texts = [*texts]
+        self._hidden = sorted(_BUILTINS.intersection(taken))
+        self._modules: dict[str, RuntimeModule] = {}
+        self._spellings: dict[Origin, str] = {}
+
+    def embed(self, origins: Iterable[Origin]) -> None:
+        """Take in the modules of these names, each after those that it imports."""
+        for origin in origins:
+            if origin.is_embedded and origin.module not in self._modules:
+                module = runtime_module(origin.module)
+                self.embed(o for o in module.names.values() if o.module != origin.module)
+                self._modules[origin.module] = module
+                self._texts.append(module.body)
+
+    def spellings(self, names: dict[str, Origin]) -> dict[str, str]:
+        """The global name for each of these, and for each builtin that the user's names hide."""
+        wanted = {name: Origin("builtins", name) for name in self._hidden} | names
+        return {name: self.spelling(origin, name) for name, origin in wanted.items()}
+
+    def spelling(self, origin: Origin, wish: str) -> str:
+        if origin not in self._spellings:
+            name = wish
+            while name in self._taken or name in _BUILTINS:
+                name += "_"
+                while any(name in text for text in self._texts):
+                    name += "_"
+            self._taken.add(name)
+            self._spellings[origin] = name
+        return self._spellings[origin]
+
+    def support(self) -> list[str]:
+        """The text of each embedded module."""
+        return [
+            _embedded(name, frozenset(self.spellings(module.names).items()))
+            for name, module in self._modules.items()
+        ]
+
+    def imports(self) -> str:
+        """Statements for all that has been spelt and is not embedded: standard modules first."""
+
+        def place(origin: Origin) -> tuple[bool, bool, str]:
+            module = origin.module or origin.name
+            return module.split(".")[0] not in sys.stdlib_module_names, bool(origin.module), module
+
+        def clause(origin: Origin) -> str:
+            name = self._spellings[origin]
+            return name if name == origin.name else f"{origin.name} as {name}"
+
+        groups: dict[bool, list[str]] = {}
+        origins = sorted(
+            (origin for origin in self._spellings if not origin.is_embedded), key=place
+        )
+        for (foreign, partial, module), members in groupby(origins, place):
+            names = sorted(map(clause, members))
+            line = f"from {module} import {', '.join(names)}" if partial else f"import {names[0]}"
+            if len(line) > LINE_LENGTH:
+                line = f"from {module} import (\n" + "".join(f"    {n},\n" for n in names) + ")"
+            groups.setdefault(foreign, []).append(line)
+        return "\n\n".join("\n".join(lines) for lines in groups.values())
+
+
+@lru_cache(256)
+def imported_names(statements: str) -> dict[str, Origin]:
+    """Where each name that these import statements bind is defined."""
+    return _imported(ast.parse(statements).body)
+
+
+@cache
+def runtime_module(name: str) -> RuntimeModule:
+    source = _ROOT.joinpath(*name.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    tree = ast.parse(source)
+    title, statements = ast.get_docstring(tree) or name, tree.body[1:]
+    imports = [each for each in statements if isinstance(each, ast.Import | ast.ImportFrom)]
+    start = (imports or tree.body[:1])[-1].end_lineno
+    names = _imported(imports)
+    for defined in bound_names(statements[len(imports) :]):
+        names[defined] = Origin(name, defined)
+    return RuntimeModule(title, "\n".join(source.split("\n")[start:]).strip(), names)
+
+
+@lru_cache(256)
+def _embedded(name: str, spellings: frozenset[tuple[str, str]]) -> str:
+    module = runtime_module(name)
+    lines = f"{name.removeprefix('fpc.runtime.')}: {module.title}".splitlines()
+    comment = "\n".join(f"# {line}".rstrip() for line in ["-" * (LINE_LENGTH - 2), *lines])
+    return f"{comment}\n\n\n{renamed(module.body, dict(spellings))}"
+
+
+def _imported(statements: Iterable[ast.stmt]) -> dict[str, Origin]:
+    names = {}
+    for statement in statements:
+        assert isinstance(statement, ast.Import | ast.ImportFrom)
+        module = getattr(statement, "module", "")
+        for alias in statement.names if module != "__future__" else ():
+            assert "." not in (alias.asname or alias.name), "a dotted name cannot be renamed"
+            origin = Origin(module, alias.name)
+            if origin.is_embedded:  # that module may have imported the name in its turn
+                origin = runtime_module(module).names[alias.name]
+            names[alias.asname or alias.name] = origin
+    return names
