@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import locale
+import logging
 import math
 import os
 import textwrap
@@ -28,7 +30,7 @@ Array = NDArray[Any]
 Title = tuple[str, str]
 
 _FORMATS = (".png", ".svg", ".pdf")
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -56,13 +58,27 @@ def _suffix(path: str) -> str:
 
 
 @contextmanager
+def _own_settings() -> Iterator[None]:
+    """The user's settings are for other pictures, and may need TeX, a screen or other fonts."""
+    os.environ.pop("MPLBACKEND", None)
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    try:
+        import matplotlib
+    except (UnicodeDecodeError, locale.Error) as error:
+        raise CommandError(f"matplotlib cannot start with your matplotlibrc: {error}") from None
+    defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    settings: Any = defaults | _STYLE
+    with matplotlib.rc_context(settings):
+        yield
+
+
+@contextmanager
 def _figure(path: str, title: Title, width: float, height: float) -> Iterator[Figure]:
     with progress(f"drawing {path}"), warnings.catch_warnings(), np.errstate(all="ignore"):
-        from matplotlib import style
-        from matplotlib.figure import Figure
-
         warnings.simplefilter("ignore")  # about glyphs that the font lacks
-        with style.context(_STYLE):
+        with _own_settings():
+            from matplotlib.figure import Figure
+
             figure = Figure((width, height), dpi=130, layout="constrained")
             details = textwrap.shorten(title[1], int(10 * width), placeholder=" ...")
             figure.suptitle(f"{title[0]}:  {details}" if details else title[0])

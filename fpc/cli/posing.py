@@ -15,7 +15,6 @@ from fpc.formulas.calculus import free_variables, variables_of
 from fpc.formulas.nodes import Formula
 from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
 from fpc.ir.lowering import lower
-from fpc.ir.taylor.planning import data_of
 from fpc.loading import import_code
 from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
@@ -25,7 +24,6 @@ from fpc.program.session import formula_value
 from fpc.progress import progress
 from fpc.syntax.keywords import nearest
 from fpc.syntax.source import Source, clean
-from fpc.targets.cauchy.problem import compiled
 from fpc.targets.names import python_name
 
 _LEVEL = 2
@@ -83,21 +81,32 @@ def _texts(assignments: Sequence[str]) -> dict[str, str]:
     return texts
 
 
+def _spelt(name: str) -> str:
+    stem, _, suffix = name.replace(" ", "").partition("]")
+    return python_name(f"{stem}]") + suffix if "[" in stem else python_name(name)
+
+
 def keyword_for(name: str, keywords: Collection[str]) -> str | None:
     """What generated code calls a name, such as `x[1]` or `lambda`, if it is among `keywords`."""
-    stem, _, suffix = name.replace(" ", "").partition("]")
-    spelt = python_name(f"{stem}]") + suffix if "[" in stem else python_name(name)
+    spelt = _spelt(name)
     return next((each for each in (spelt, f"{spelt}_") if each in keywords), None)
 
 
 def _with_data(spec: CauchySpec, texts: dict[str, str]) -> CauchySpec:
     """Data on the command line replaces INITIAL. That of a PDE moves from `texts` to there."""
     problem = spec.problem
-    bare = spec._replace(problem=problem._replace(initial={}))
-    data = dict(zip(compiled(bare, 0).data, data_of(problem), strict=True))
+    time = problem.variables[0].name
+    data = {
+        _spelt(f"{unknown.name}_{time * lower}" if lower else unknown.name): (unknown, lower)
+        for unknown, order in zip(problem.unknowns, problem.orders, strict=True)
+        for lower in range(order)
+    }
+    others = {_spelt(each.name) for each in (*problem.variables, *problem.parameters)}
     initial = dict(problem.initial)
     for name in list(texts):
-        if keyword := keyword_for(name, data):
+        # A datum with the name of an option is also known by that name with a trailing _.
+        keyword = keyword_for(name, data) or keyword_for(name.rstrip("_"), data)
+        if keyword and _spelt(name) not in others:
             initial.pop(data[keyword], None)
             if len(problem.variables) > 1:
                 initial[data[keyword]] = formula = _formula(name, texts.pop(name))

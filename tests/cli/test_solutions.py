@@ -2,7 +2,9 @@
 
 import csv
 import math
+import os
 import shlex
+import subprocess
 import sys
 
 import numpy as np
@@ -161,3 +163,30 @@ def test_without_matplotlib(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     done = solve(f"taylor --order 1 {SPRING} --plot out.png")
     assert (done.status, done.out) == (2, "") and "pip install matplotlib" in done.err
+
+
+def test_the_users_matplotlibrc_changes_nothing(tmp_path):
+    def picture(**environment):
+        line = f"taylor - --order 9 {SPRING} v=10^9 --plot out.png".replace(" v=1 ", " ")
+        done = subprocess.run(
+            [sys.executable, "-m", "fpc", *line.split()],
+            input=PROBLEMS.encode(),
+            capture_output=True,
+            cwd=tmp_path,
+            env=os.environ | environment,
+        )
+        assert (done.returncode, done.stderr) == (0, b"")
+        return (tmp_path / "out.png").read_bytes()
+
+    plain = picture()
+    (tmp_path / "matplotlibrc").write_text(
+        "text.usetex: True\naxes.formatter.use_mathtext: True\nfont.family: Missing\n"
+        "savefig.dpi: 9000\naxes.prop_cycle: cycler(color='w')\nno.such.key: 1\nbackend: qtagg\n"
+    )
+    assert picture(MPLBACKEND="missing") == plain
+
+
+def test_data_with_the_name_of_an_option():
+    program = "CAUCHY c(t); UNKNOWN tol; EQUATION DER(tol, t) = 1; INITIAL tol = 5; END CAUCHY"
+    for name in "tol", "tol_":
+        close(table(f"integrate --to 1 --rows 2 {name}=2", program)["tol_"], [2, 3])
