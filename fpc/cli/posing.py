@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from fpc import driver, targets
 from fpc.algebra.series.operations import as_polynomial
-from fpc.cli.streams import CommandError, check_apart, read_source, warn
+from fpc.cli.streams import CommandError, check_apart, read_source
 from fpc.errors import FormulaError, Span
 from fpc.formulas.calculus import free_variables, variables_of
 from fpc.formulas.nodes import Formula
@@ -22,8 +22,9 @@ from fpc.program.interpreter import Interpreter
 from fpc.program.scope import Scope
 from fpc.program.session import formula_value
 from fpc.progress import progress
+from fpc.syntax.decoding import clean
 from fpc.syntax.keywords import nearest
-from fpc.syntax.source import Source, clean
+from fpc.syntax.source import Source
 from fpc.targets.names import python_name
 
 _LEVEL = 2
@@ -40,9 +41,9 @@ class Posed(NamedTuple):
 def pose(options: Namespace, target: str, *, ordinary: bool = False) -> Posed:
     source = read_source(options.file)
     check_apart(options.file, options.output, options.plot)
-    source = driver.last_stage(source, options.stages, warn)
+    source = driver.last_stage(source, options.stages)
     collector = Collector()
-    Interpreter(warn, None, collector).run(source)
+    Interpreter(collector=collector).run(source)
     spec = _chosen(collector.module().problems, options.problem, source)
     name = spec.problem.name
     if ordinary and len(spec.problem.variables) > 1:
