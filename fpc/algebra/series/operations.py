@@ -85,7 +85,9 @@ def as_polynomial(value: Value) -> Formula:
         if number:
             powers = tuple((bases.setdefault(base, len(bases)), n) for base, n in factors if n)
             terms.append(Term(number, powers))
-    return Polynomial(tuple(terms), *bases) if terms else build.ZERO
+    if not bases or not terms:
+        return Number(terms[0].coefficient) if terms else build.ZERO
+    return Polynomial(tuple(terms), *bases)
 
 
 def differentiate(value: Value, variable: Variable, known: Mapping[Formula, Formula]) -> Value:

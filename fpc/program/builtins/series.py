@@ -28,6 +28,10 @@ def _expansion(call: Application, context: Context) -> Steps[Value]:
     )
 
 
+def _truncation(call: Application, context: Context) -> Steps[Value]:
+    return operations.as_polynomial((yield context.steps(call.arguments[0])))
+
+
 def _taylor(call: Application, context: Context) -> Steps[Value]:
     from fpc.algebra.series.taylor import taylor_series
 
@@ -46,6 +50,7 @@ def _taylor(call: Application, context: Context) -> Steps[Value]:
 BUILTINS = (
     Builtin("TPS(x, c0, ..., cn)", at_least(2), _given_series),
     Builtin("SERIES(f, x, n)", exactly(3), _expansion, memberwise=True),
-    Builtin("O(x^n)", exactly(1), series_literal.big_o),  # type: ignore[arg-type]
+    Builtin("O(x^n)", exactly(1), series_literal.big_o),
+    Builtin("TRUNCATE(s)", exactly(1), _truncation, memberwise=True),
     Builtin("TAYLOR(problem, unknown, n)", exactly(3), _taylor),
 )
