@@ -2,7 +2,7 @@
 
 import pytest
 import sympy
-from language_tools import FUNCTIONS, assigned, same, shown, symbolic
+from language_tools import FUNCTIONS, assigned, fault, same, shown, symbolic
 
 import fpc
 
@@ -96,3 +96,29 @@ def test_taylor_against_closed_forms(solution):
     series = shown("TAYLOR(p, u, 4)", f"CAUCHY p{SOLUTIONS[solution]}; END CAUCHY;")
     assert same(polynomial(series), truncated(solution, 4))
     assert series.endswith("+O(t^5)")
+
+
+@pytest.mark.parametrize(
+    ("equation", "guess", "slope"),
+    [
+        ("arctan(p) = 1/2", "tan(1/2)", "tan(1/2)"),
+        ("arctan(p) = 1/2 + u", "0.5", "tan(1/2)"),
+        ("arctan(p) = pi/8 + t", "sqrt(2) - 1", "sqrt(2) - 1"),
+        ("arctan(p) = 2*a", "tan(2*a)", "tan(2*a)"),
+        ("arccos(p) + p = a + cos(a) + u", "cos(a)", "cos(a)"),
+        ("arctan(p) = 2", "tan(2)", None),
+        ("arctan(p) + p = 1 + pi/4 + exp(-3000)", "1", None),
+    ],
+)
+def test_a_guess_that_only_an_identity_shows_to_be_exact(equation, guess, slope):
+    block = f"""CAUCHY q(t); UNKNOWN u; p := DER(u, t); EQUATION {equation};
+        INITIAL u = 0; GUESS DER(u, t) = {guess}; END CAUCHY; COEFF(TAYLOR(q, u, 3), c0, c1);"""
+    if slope:
+        assert shown("c1", block) == shown(slope)
+    else:
+        assert "no exact value" in fault(block).cause
+
+
+def test_truncate_leaves_out_every_o_term():
+    assert shown("TRUNCATE(TPS(x, TPS(y, 1, 2), b)) + x^5") == "x^5+x*b+2*y+1"
+    assert shown("a[TRUNCATE(TPS(x, 3))]") == "a[3]"

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Iterator, Mapping, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from flint import acb, acb_mat, fmpq
+from flint import acb, acb_mat, arb, fmpq
 
 from fpc.algebra.normal_form.calls import applied, raised
 from fpc.algebra.normal_form.identities import settled
@@ -17,6 +18,7 @@ from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.calculus import differentiate, substitute, variables_of
 from fpc.formulas.conventions import ARB_NAMES, convergents
+from fpc.formulas.locking import precision
 from fpc.formulas.nodes import (
     Call,
     Difference,
@@ -37,6 +39,11 @@ from fpc.functions import ARCCOS, ARCSIN, ARCTAN, COS, EXP, LN, SIN, TAN
 
 _STEPS = 100
 _CLOSE = 1e-9
+# A residual that cancels to this many bits, past the range of its parts, counts as zero.
+_EVIDENT_BITS = 2000
+_MOST_BITS = 100_000
+# An identity such as arctan(tan(2*a)) = 2*a holds on an interval only, so parameters try these.
+_SAMPLE_SIZES = (1, 1 / 64)
 _PAIRS = ((EXP, LN), (SIN, ARCSIN), (COS, ARCCOS), (TAN, ARCTAN))
 _INVERSES = {f: g for pair in _PAIRS for f, g in (pair, pair[::-1])}
 
@@ -46,21 +53,55 @@ def exact_root(
 ) -> dict[Variable, Normal] | None:
     """To choose among roots, the other variables are taken to be near 1."""
 
-    def is_root(values: Mapping[Variable, Normal]) -> bool:
+    def is_root(values: Mapping[Variable, Normal], is_zero: Callable[[Normal], bool]) -> bool:
         point: dict[Formula, Formula] = {v: value.formula() for v, value in values.items()}
         try:
-            return not any(normal_form(substitute(equation, point)) for equation in equations)
+            return all(is_zero(normal_form(substitute(equation, point))) for equation in equations)
         except FormulaError:
             return False
 
     given = {unknown: normal_form(guess) for unknown, guess in guesses.items()}
-    if is_root(given):
+    if is_root(given, operator.not_):
         return given
-    others = sorted(variables_of([*equations, *guesses.values()]), key=lambda v: v.name)
-    point: dict[Formula, acb] = {v: acb(1 + 0.01 * k**0.5) for k, v in enumerate(others, 1)}
+    options = [given, *_near_roots(equations, guesses)]
+    tests = operator.not_, _evidently_zero
+    return next((option for test in tests for option in options if is_root(option, test)), None)
+
+
+def _sample(formulas: Sequence[Formula], size: float) -> dict[Formula, acb]:
+    variables = sorted(variables_of(formulas), key=lambda v: v.name)
+    return {v: acb(size * (1 + 0.01 * (k + 0.1) ** 0.5)) for k, v in enumerate(variables, 1)}
+
+
+def _evidently_zero(residual: Normal) -> bool:
+    """For identities that the normal form does not know, such as arctan(sqrt(2) - 1) = pi/8."""
+    formula = residual.numerator.formula()
+    return any(_cancels(formula, _sample([formula], size)) for size in _SAMPLE_SIZES)
+
+
+def _cancels(formula: Formula, point: dict[Formula, acb]) -> bool:
+    parts = dict(point)
+    with precision(_EVIDENT_BITS):
+        fold(formula, _combine, parts)
+    sizes = [abs(part).mid().man_exp() for part in parts.values() if not part.contains(0)]
+    spread = max((abs(int(power) + digits.bit_length()) for digits, power in sizes), default=0)
+    expanded = (node.normal.top for node in parts if isinstance(node, Expanded))
+    spread += max((c.height_bits() for poly in expanded for c in poly.coeffs()), default=0)
+    if (bits := _EVIDENT_BITS + 4 * spread) > _MOST_BITS:
+        return False
+    with precision(2 * bits):
+        value = fold(formula, _combine, dict(point))
+        return value.contains(0) and abs(value) < arb(2) ** -bits
+
+
+def _near_roots(
+    equations: Sequence[Formula], guesses: Mapping[Variable, Formula]
+) -> list[dict[Variable, Normal]]:
+    """Exact values that agree with what Newton's method finds."""
+    point = _sample([*equations, *guesses.values()], 1)
     found = _newton(equations, guesses, point)
     if found is None:
-        return None
+        return []
     options = [{unknown: _simple(value) for unknown, value in found.items()}]
     if len(equations) == 1:
         ((unknown, value),) = found.items()
@@ -69,7 +110,7 @@ def exact_root(
             for root in _solutions(normal_form(equations[0]), unknown)
             if cmath.isclose(approximately(root.formula(), point), value, rel_tol=_CLOSE)
         ]
-    return next(filter(is_root, options), None)
+    return options
 
 
 def _newton(
@@ -135,7 +176,7 @@ def approximately(formula: Formula, point: Mapping[Formula, acb]) -> complex:
 def _combine(node: Formula, operands: Sequence[acb]) -> acb:
     match node:
         case Number(value):
-            return acb(complex(value))
+            return acb(value.real, value.imag)
         case Pi():
             return acb.pi()
         case Negation():
@@ -161,7 +202,7 @@ def _combine(node: Formula, operands: Sequence[acb]) -> acb:
 def _polynomial(terms: list[tuple[tuple[int, ...], Gaussian]], point: Sequence[acb]) -> acb:
     result = acb(0)
     for exponents, coefficient in terms:
-        term = acb(complex(coefficient))
+        term = acb(coefficient.real, coefficient.imag)
         for base, exponent in zip(point, exponents, strict=True):
             term *= base**exponent
         result += term

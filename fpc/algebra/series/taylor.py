@@ -169,6 +169,9 @@ class _Solution:
         linear = affine_forms(block) is not None
         if not linear:
             self._set_origin(equations, stand_ins, names)
+            # What is left at the origin is zero, though the normal form may not show it.
+            left = (_at_origin(self._coefficient(e, 0)).formula() for e in block.equations)
+            block = block._replace(equations=tuple(map(build.subtract, block.equations, left)))
         while True:
             inverse = _inverted([[self._coefficient(s, 0) for s in row] for row in slopes], names)
             if self._correct(block, inverse, 0) or linear:
