@@ -7,11 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 
 from fpc import __version__
-from fpc.cli.compile_flags import add_compile, add_level
-from fpc.cli.flags import add_limits, add_program, chosen_limits
+from fpc.cli.compile_flags import add_compile
+from fpc.cli.flags import add_limits, add_program
 from fpc.cli.solving_flags import TAKE_FORMULAS, add_integrate, add_taylor
-
-__all__ = ["add_level", "add_limits", "chosen_limits", "parse", "parser"]
 
 _DESCRIPTION = "Run formula programs, solve their Cauchy problems, or compile them to numeric code."
 _EPILOGUE = (

@@ -23,9 +23,10 @@ _BLANK = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 _DOS_END_OF_FILE = "\x1a"
 _LETTER = "[À-ÖØ-öø-ÿ]"
-# What other code pages look like in Windows-1252: accented letters alone, or the rarest bytes.
+# What other code pages look like in Windows-1252: no plain letters, or the rarest bytes.
 _NOT_WESTERN = re.compile(
-    rf"#.*|(?P<odd>{_LETTER}{{3}}|(?<![A-Za-z]){_LETTER}{{2}}(?![A-Za-z])|[‚ƒ†‡ˆ‹Ž\ufffd])"
+    rf"#.*|(?P<odd>{_LETTER}{{3}}|(?<![A-Za-z]){_LETTER}{{2}}(?![A-Za-z])"
+    r"|[^\0-\x7f\xa0]{4}|[‚ƒ†‡ˆ‹Ž\ufffd])"
 )
 
 
