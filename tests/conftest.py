@@ -9,6 +9,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """What people copy must not warn."""
+    for item in items:
+        if item.path.name == "test_docs.py" or item.path.parent.name == "samples":
+            item.add_marker(pytest.mark.filterwarnings("error"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
     """The tests build everything themselves, and leave the user's cache alone."""

@@ -2,6 +2,7 @@
 
 An `fp` block is a program, and a `text` block right after it is its output. `python` blocks share
 one namespace, and may be doctests. A `console` block has commands and what they print.
+A warning is a failure.
 """
 
 import doctest
@@ -19,6 +20,7 @@ import fpc
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+COMPILED = re.compile(r"\bEND (KERNEL|CAUCHY)\b")
 LOOSE = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -31,6 +33,8 @@ def run_program(program, output):
     if name := re.match(r"# (\S+\.fp)\n", program):
         Path(name[1]).write_text(program, encoding="utf-8")
     printed = fpc.run(program)
+    if COMPILED.search(program):
+        fpc.compile(program)
     if output is not None:
         assert printed.strip() == output.strip()
 
@@ -57,6 +61,7 @@ def run_commands(transcript):
             stderr=subprocess.STDOUT,
             encoding="utf-8",
         )
+        assert not re.search(r"[wW]arning:", done.stdout), done.stdout
         check_output(wanted, done.stdout)
 
 
