@@ -114,9 +114,7 @@ def _number_power(base: Gaussian, exponent: Gaussian) -> Gaussian | None:
 
 
 def call(function: Function, *arguments: Formula) -> Formula:
-    if function.builtin and isinstance(arguments[0], Number) and (chosen := accuracy()):
-        return Number(chosen.function(function.name, arguments[0].value))
-    return Call(function, *arguments)
+    return function.folded(arguments) or Call(function, *arguments)
 
 
 def total(terms: Iterable[Formula]) -> Formula:

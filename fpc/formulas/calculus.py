@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from fpc.algebra.normal_form.normalise import simplified
+from fpc.formulas import solves
 from fpc.formulas.build import (
     IMAGINARY_UNIT,
     MINUS_ONE,
@@ -21,6 +22,8 @@ from fpc.formulas.build import (
     total,
     written_out,
 )
+from fpc.formulas.conditions import choose, fold_taken, truth_of
+from fpc.formulas.logarithm import LN
 from fpc.formulas.nodes import (
     Call,
     Difference,
@@ -38,7 +41,8 @@ from fpc.formulas.nodes import (
     fold,
     postorder,
 )
-from fpc.functions import LN
+from fpc.formulas.reality import Reality
+from fpc.formulas.record import Kind, Record
 
 
 def variables_of(formulas: Iterable[Formula]) -> list[Variable]:
@@ -70,7 +74,8 @@ def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> For
     A normal form stays one if only numbers and variables go in: that expands nothing.
     """
     stays_normal = not any(value.operands for value in replacements.values())
-    return fold(formula, _renormalised if stays_normal else rebuild, dict(replacements))
+    combine = _renormalised if stays_normal else rebuild
+    return fold_taken(formula, combine, dict(replacements), truth_of)
 
 
 def _renormalised(node: Formula, operands: Sequence[Formula]) -> Formula:
@@ -86,15 +91,22 @@ def conjugate(formula: Formula) -> Formula:
 
 
 def differentiate(
-    formula: Formula, variable: Variable, known: Mapping[Formula, Formula] | None = None
+    formula: Formula,
+    variable: Variable,
+    known: Mapping[Formula, Formula] | None = None,
+    real: Collection[Formula] = (),
 ) -> Formula:
-    """The derivative, given those of the nodes in `known`."""
+    """The derivative, given those of the nodes in `known`. `variable` and `real` are real."""
+    reality = Reality({variable, *real})
 
     def derivative(node: Formula, slopes: Sequence[Formula]) -> Formula:
         if all(slope is ZERO for slope in slopes):
             return ZERO
         if isinstance(node, Partial):
             return partial(node, variable)
+        if isinstance(node, Call) and isinstance(node.function, Record):
+            if (slope := _special(node, node.function, slopes, variable, reality)) is not None:
+                return slope
         return _derivative(node, slopes, variable)
 
     return fold(formula, derivative, {variable: ONE, **(known or {})})
@@ -129,7 +141,31 @@ def _derivative(node: Formula, slopes: Sequence[Formula], variable: Variable) ->
     return slopes[0]
 
 
+def _special(
+    node: Call, record: Record, slopes: Sequence[Formula], variable: Variable, reality: Reality
+) -> Formula | None:
+    if record.kind is Kind.CONDITION:
+        return ZERO
+    if record.kind is Kind.CHOICE:
+        return choose(node.operands[0], *slopes[1:])
+    if record.kind is Kind.LINEAR_SOLVE:
+        return solves.derivative(node, slopes)
+    if record.differential and node.operands[0] not in reality:
+        return record.read(record.differential, node.operands, dx=slopes[0])
+    if record.derivative is None and not record.ladder:
+        same = record.in_pieces(node.operands, real=True) or record.rewritten(node.operands)
+        assert same
+        return differentiate(same, variable, dict(zip(node.operands, slopes, strict=True)))
+    return None
+
+
 def _chain_rule(node: Call, slopes: Sequence[Formula]) -> Formula:
+    if isinstance(record := node.function, Record) and record.rule is None:
+        return total(
+            multiply(record.slope(position, node.operands) or ZERO, slope)
+            for position, slope in enumerate(slopes)
+            if slope is not ZERO
+        )
     if node.function.rule is None:
         return total(
             multiply(Call(node.function.partial(position), *node.operands), slope)

@@ -42,12 +42,12 @@ class Accuracy:
 
     def function(self, name: str, argument: Gaussian) -> Gaussian:
         method = ARB_NAMES.get(name, name)
-        return self._evaluate(name, lambda z: getattr(z, method)(), argument)
+        return self.evaluate(name, lambda z: getattr(z, method)(), argument)
 
     def power(self, base: Gaussian, exponent: Gaussian) -> Gaussian:
-        return self._evaluate("the power", lambda z, w: z**w, base, exponent)
+        return self.evaluate("the power", lambda z, w: z**w, base, exponent)
 
-    def _evaluate(self, name: str, function: Callable[..., acb], *arguments: Gaussian) -> Gaussian:
+    def evaluate(self, name: str, function: Callable[..., acb], *arguments: Gaussian) -> Gaussian:
         bits = max(self.relative.height_bits(), self.absolute.height_bits(), 53) + _GUARD_BITS
         needed = int(max(argument.digits() for argument in arguments) / DIGITS_PER_BIT)
         with precision(bits + 2 * needed):

@@ -6,7 +6,7 @@ Make nodes with the builders of `fpc.formulas.build`, which apply the language's
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
 from weakref import ref
 
 from fpc.formulas.locking import LOCK
@@ -41,10 +41,11 @@ class Function:
     `rule` gives the derivative, if that is known, as a formula in a variable.
     """
 
+    rule: tuple[Variable, Formula] | None = None
+
     def __init__(self, name: str, *, builtin: bool = False) -> None:
         self.name = name
         self.builtin = builtin
-        self.rule: tuple[Variable, Formula] | None = None
         # For a derivative of a function without a rule: the positions differentiated by.
         self.partials: tuple[int, ...] = ()
         self.origin = self
@@ -52,6 +53,10 @@ class Function:
 
     def __repr__(self) -> str:
         return self.name + "'" * len(self.partials)
+
+    def folded(self, arguments: Sequence[Formula]) -> Formula | None:
+        """What stands for a call on these arguments, unless that is the call itself."""
+        return None
 
     def partial(self, position: int) -> Function:
         """The symbol for this function's derivative by its argument at `position`."""
@@ -208,8 +213,10 @@ class Expanded(Formula):
 
     __slots__ = ()
     __match_args__ = ("normal",)
+    # Brings a formula to normal form. The algebra that makes these nodes supplies it.
+    simplified: ClassVar[Callable[[Formula], Formula]]
 
-    def __new__(cls, normal: Normal, *operands: Formula) -> Self:
+    def __new__(cls, normal: Any, *operands: Formula) -> Self:
         return cls._node(normal, *(operands or normal.generators))
 
     @property
@@ -218,7 +225,7 @@ class Expanded(Formula):
 
     @property
     def substituted(self) -> bool:
-        return self.operands != self.normal.generators
+        return bool(self.operands != self.normal.generators)
 
 
 class Shaped(Formula):
@@ -228,6 +235,19 @@ class Shaped(Formula):
 
     def __new__(cls, operand: Formula) -> Self:
         return cls._node(None, operand)
+
+
+class Rounded(Shaped):
+    """A number that is printed as `text`, such as `-7.4993e-13`, when it is a whole output."""
+
+    __slots__ = ()
+
+    def __new__(cls, operand: Formula, text: str) -> Self:
+        return cls._node(text, operand)
+
+    @property
+    def text(self) -> str:
+        return self.detail  # type: ignore[no-any-return]
 
 
 class Term(NamedTuple):

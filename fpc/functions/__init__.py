@@ -1,41 +1,50 @@
-"""The elementary functions, each with its derivative."""
+"""The built-in functions, each as one record. A new one needs only its record, in one file here."""
 
 from __future__ import annotations
 
-from fpc.formulas.build import HALF, MINUS_ONE, ONE, TWO
-from fpc.formulas.nodes import (
-    Call,
-    Difference,
-    Formula,
-    Function,
-    Negation,
-    Power,
-    Product,
-    Quotient,
-    Sum,
-    Variable,
-)
+from fpc.formulas.logarithm import LN
+from fpc.formulas.nodes import Function
+from fpc.formulas.record import RECORDS, Cut, Kind, Record
+from fpc.functions import counting, hyperbolic, parts, piecewise, special
+from fpc.functions.circular import ARCCOS, ARCSIN, ARCTAN, COS, SIN, TAN
+from fpc.functions.exponential import EXP, SQRT
+from fpc.functions.hyperbolic import SINH
 
-_NAMES = "exp ln sqrt sin cos tan sinh cosh tanh arcsin arccos arctan"
-ELEMENTARY = {name: Function(name, builtin=True) for name in _NAMES.split()}
-EXP, LN, SQRT, SIN, COS, TAN, SINH, COSH, TANH, ARCSIN, ARCCOS, ARCTAN = ELEMENTARY.values()
-SPELLINGS = ELEMENTARY | {"log": LN, "asin": ARCSIN, "acos": ARCCOS, "atan": ARCTAN}
+__all__ = [
+    "ARCCOS",
+    "ARCSIN",
+    "ARCTAN",
+    "COS",
+    "COSH",
+    "ELEMENTARY",
+    "EXP",
+    "LN",
+    "RECORDS",
+    "SIN",
+    "SINH",
+    "SPELLINGS",
+    "SQRT",
+    "TAN",
+    "TANH",
+    "Cut",
+    "Kind",
+    "Record",
+    "counting",
+    "parts",
+    "piecewise",
+    "special",
+]
 
-_U = Variable("u")
-_ARCSIN_SLOPE = Quotient(ONE, Call(SQRT, Difference(ONE, Product(_U, _U))))
-_DERIVATIVES: dict[Function, Formula] = {
-    EXP: Call(EXP, _U),
-    LN: Power(_U, MINUS_ONE),
-    SQRT: Quotient(HALF, Call(SQRT, _U)),
-    SIN: Call(COS, _U),
-    COS: Negation(Call(SIN, _U)),
-    TAN: Sum(ONE, Power(Call(TAN, _U), TWO)),
-    SINH: Call(COSH, _U),
-    COSH: Call(SINH, _U),
-    TANH: Difference(ONE, Power(Call(TANH, _U), TWO)),
-    ARCSIN: _ARCSIN_SLOPE,
-    ARCCOS: Negation(_ARCSIN_SLOPE),
-    ARCTAN: Quotient(ONE, Sum(ONE, Product(_U, _U))),
+COSH: Function = hyperbolic.COSH
+TANH: Function = hyperbolic.TANH
+SPELLINGS = {
+    spelling: record
+    for record in RECORDS.values()
+    if not record.hidden
+    for spelling in (record.name, *record.aliases)
 }
-for _function, _derivative in _DERIVATIVES.items():
-    _function.rule = (_U, _derivative)
+# The functions of the first release. Only their names have always meant the built-in function.
+ELEMENTARY = {
+    record.name: RECORDS[record.name]
+    for record in (EXP, LN, SQRT, SIN, COS, TAN, SINH, COSH, TANH, ARCSIN, ARCCOS, ARCTAN)
+}

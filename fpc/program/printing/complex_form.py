@@ -6,6 +6,7 @@ from collections.abc import Container, Sequence
 from functools import reduce
 
 from fpc.formulas import build
+from fpc.formulas.conditions import IF
 from fpc.formulas.nodes import (
     Call,
     Difference,
@@ -20,10 +21,8 @@ from fpc.formulas.nodes import (
     Variable,
     fold,
 )
-from fpc.functions import COS, COSH, EXP, SIN, SINH, TAN, TANH
+from fpc.functions import ARCTAN, Kind, Record
 from fpc.program.printing.ordinary import Ordinary, Piece, assembled, separated
-
-_REAL_FOR_REAL = (EXP, SIN, COS, TAN, SINH, COSH, TANH)
 
 
 class ComplexForm:
@@ -46,8 +45,13 @@ class ComplexForm:
                 return node in self._declared
             case Number(value):
                 return not value.imag
-            case Call(function):
-                return function in _REAL_FOR_REAL and all(operands)
+            case Call(Record(kind=Kind.CONDITION)):
+                return True
+            case Call(Record() as function):
+                # The form of a real arctan has always been the complex one.
+                return function.keeps_real and function is not ARCTAN and all(operands)
+            case Call():
+                return False
             case Power(_, exponent):
                 return operands[0] and build.integer_of(exponent) is not None
         return all(operands)
@@ -74,6 +78,8 @@ class ComplexForm:
                 return _call(
                     "CN", [self._ordinary.numerals.real(p) for p in (value.real, value.imag)]
                 )
+            case Call(function, (condition, yes, no)) if function is IF:
+                return ["(if ", self._ordinary.text(condition), " then ", yes, " else ", no, ")"]
             case Call(function) if not function.partials:
                 return _call(
                     function.name.upper() if function.builtin else function.name, node.operands

@@ -10,6 +10,7 @@ from itertools import groupby
 from flint import fmpq
 
 from fpc.formulas.calculus import split_partial
+from fpc.formulas.conditions import IF
 from fpc.formulas.nodes import (
     Call,
     Formula,
@@ -21,9 +22,16 @@ from fpc.formulas.nodes import (
     Variable,
     fold,
 )
-from fpc.functions import EXP, SQRT
+from fpc.functions import EXP, Record
 from fpc.program.printing.numerals import Numerals, Signs
-from fpc.program.printing.ordinary import Level, Ordinary, Piece, Shape, separated
+from fpc.program.printing.ordinary import (
+    Level,
+    Ordinary,
+    Piece,
+    Shape,
+    separated,
+    written_arguments,
+)
 
 _GREEK_NAMES = re.findall(
     r"\w+",
@@ -144,7 +152,7 @@ class Latex(Ordinary):
     def power(self, base: list[Piece], exponent: Formula | int) -> list[Piece]:
         above = str(exponent) if isinstance(exponent, int) else exponent
         match base:
-            case [Call(function) as call] if function.builtin and function is not SQRT:
+            case [Call(Record() as function) as call] if _is_named(function):
                 if _is_count(exponent):
                     name, *arguments = self.call(call)
                     return [name, "^{", above, "}", *arguments]
@@ -152,17 +160,35 @@ class Latex(Ordinary):
 
     def call(self, node: Call) -> list[Piece]:
         function = node.function
-        if function is SQRT:
-            return [r"\sqrt{", *node.operands, "}"]
-        if function is EXP:
-            return [r"\mathrm{e}^{", *node.operands, "}"]
-        name = "\\" + function.name if function.builtin else latex_name(function.name)
+        if isinstance(function, Record):
+            return self._built_in(function, written_arguments(node))
+        name = latex_name(function.name)
         if len(node.operands) == 1 and len(function.partials) <= _MOST_PRIMES:
             name += "'" * len(function.partials)
         elif function.partials:
             orders = (function.partials.count(k) for k in range(len(node.operands)))
             name += f"^{{({','.join(map(str, orders))})}}"
         return [name, *self.bracketed(separated(node.operands))]
+
+    def _built_in(self, function: Record, arguments: Sequence[Formula]) -> list[Piece]:
+        if function is IF:
+            cases: list[Piece] = [r"\begin{cases}"]
+            for condition, value in zip(arguments[::2], arguments[1::2], strict=False):
+                cases += " ", value, r" & \text{if } ", condition, r" \\"
+            return [*cases, " ", arguments[-1], r" & \text{otherwise} \end{cases}"]
+        latex = function.latex or rf"\operatorname{{{function.name}}}"
+        if _is_named(function):
+            return [latex, *self.bracketed(separated(arguments))]
+        parts = re.split(r"#(\d)", latex)
+        return [arguments[int(part) - 1] if k % 2 else part for k, part in enumerate(parts)]
+
+    def relation(self, relation: Record) -> str:
+        return f" {relation.latex} "
+
+
+def _is_named(function: Record) -> bool:
+    """Whether it is written as a name before its arguments."""
+    return function is not IF and "#" not in (function.latex or "")
 
 
 def _raised(count: int) -> str:

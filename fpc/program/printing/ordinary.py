@@ -6,11 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from fpc.formulas import solves
 from fpc.formulas.calculus import variables_of
+from fpc.formulas.conditions import AND, IF, NOT, OR
 from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
+    Function,
     Negation,
     Number,
     Partial,
@@ -25,6 +28,7 @@ from fpc.formulas.nodes import (
     fold,
 )
 from fpc.formulas.numbers import Gaussian
+from fpc.formulas.record import Kind, Record
 from fpc.limits import check_limit
 from fpc.program.printing.numerals import Numerals
 
@@ -34,7 +38,10 @@ _ONE = Gaussian(1)
 
 
 class Level(IntEnum):
-    SUM, PRODUCT, POWER, ATOM = range(4)
+    OR, AND, NOT, COMPARISON, SUM, PRODUCT, POWER, ATOM = range(8)
+
+
+_LOGIC_LEVELS: dict[Function, Level] = {AND: Level.AND, OR: Level.OR, NOT: Level.NOT}
 
 
 class Shape(NamedTuple):
@@ -58,6 +65,18 @@ def assembled(root: Formula, pieces: Callable[[Formula], Sequence[Piece]]) -> st
 
 def separated(items: Sequence[Piece], separator: str = ",") -> list[Piece]:
     return [piece for item in items for piece in (separator, item)][1:]
+
+
+def written_arguments(node: Call) -> list[Formula]:
+    """A chain of IF, min or max is written as one call."""
+    function, arguments = node.function, list(node.operands)
+    if function is IF:
+        while isinstance(arguments[-1], Call) and arguments[-1].function is IF:
+            arguments[-1:] = arguments[-1].operands
+    elif isinstance(function, Record) and function.variadic:
+        while isinstance(arguments[0], Call) and arguments[0].function is function:
+            arguments[:1] = arguments[0].operands
+    return arguments
 
 
 class Ordinary:
@@ -88,6 +107,8 @@ class Ordinary:
                 minus = inner[0].starts_with_minus and inner[0].level >= Level.PRODUCT
             case Power():
                 level = Level.POWER
+            case Call(Record(kind=Kind.CONDITION) as relation):
+                level = _LOGIC_LEVELS.get(relation, Level.COMPARISON)
             case Polynomial(terms):
                 coefficient, powers = terms[0]
                 is_power = coefficient == _ONE and len(powers) == 1
@@ -120,6 +141,10 @@ class Ordinary:
                 return self.quotient(left, right)
             case Power(base, exponent):
                 return self.power(self.operand(base, Level.ATOM), exponent)
+            case Call(Record(kind=Kind.CONDITION) as relation, operands):
+                return self._condition(relation, operands)
+            case Call(function, (solution, index)) if function is solves.MEMBER:
+                return self._member(solution, index)
             case Call():
                 return self.call(node)
             case Polynomial():
@@ -158,8 +183,23 @@ class Ordinary:
         above = [str(exponent)] if isinstance(exponent, int) else self.operand(exponent, Level.ATOM)
         return [*base, self.numerals.signs.power, *above]
 
+    def _condition(self, relation: Record, operands: Sequence[Formula]) -> list[Piece]:
+        level = _LOGIC_LEVELS.get(relation, Level.SUM)
+        *left, right = (self.operand(operand, level, leads=True) for operand in operands)
+        sign = self.relation(relation)
+        return [*left[0], sign, *right] if left else [sign.lstrip(), *right]
+
+    def relation(self, relation: Record) -> str:
+        return f" {relation.name} " if relation in _LOGIC_LEVELS else relation.name
+
+    def _member(self, solution: Formula, index: Formula) -> list[Piece]:
+        rows, right = solves.system_of(solution)
+        matrix = [piece for row in rows for piece in (",", "[", *separated(row), "]")][1:]
+        member = str(index.detail.real + 1)
+        return [self.name("SOLVE"), "([", *matrix, "],[", *separated(right), "])[", member, "]"]
+
     def call(self, node: Call) -> list[Piece]:
-        function, arguments = node.function, list[Piece](node.operands)
+        function, arguments = node.function, list[Piece](written_arguments(node))
         if not function.partials:
             return [function.name, "(", *separated(arguments), ")"]
         # A derivative of an unknown function, in words that the language can read back.
