@@ -5,9 +5,6 @@ from __future__ import annotations
 import functools
 import hashlib
 import linecache
-import os
-import shlex
-import shutil
 import sys
 import warnings
 import zlib
@@ -15,32 +12,27 @@ from collections.abc import Callable
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, SupportsIndex, cast
 
+from fpc.runtime.building import compiler_fault
+from fpc.runtime.compilers import REMEDY
 from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE
+from fpc.warning import warn
 
-
-def _compiler() -> str:
-    return (shlex.split(os.environ.get("CC", "")) or ["cc"])[0]
+_noticed_under: dict[str, object] = {}
 
 
 def has_compiler() -> bool:
-    return shutil.which(_compiler()) is not None
+    return default_target() == "native"
 
 
 def default_target() -> str:
-    """Native where there is a C compiler."""
-    if has_compiler():
+    """Native where a C compiler works, and otherwise numpy, with one notice."""
+    if (fault := compiler_fault()) is None:
         return "native"
-    message = f"no C compiler ('{_compiler()}' was not found), so fpc uses the slower numpy target"
-    warnings.warn(message, RuntimeWarning, stacklevel=_levels_inside_fpc())
+    # Like Python's own memory of its warnings, this one ends when the filters are replaced.
+    if _noticed_under.get(fault) is not warnings.filters:
+        _noticed_under[fault] = warnings.filters
+        warn(f"{fault}, so fpc uses the slower numpy target", hint=REMEDY)
     return "numpy"
-
-
-def _levels_inside_fpc() -> int:
-    """The stack level that makes a warning point at the user's line."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == "fpc":
-        frame, level = frame.f_back, level + 1
-    return level
 
 
 def import_code(code: str) -> ModuleType:

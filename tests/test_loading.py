@@ -48,3 +48,13 @@ def test_without_a_compiler_the_target_is_numpy(monkeypatch):
     with pytest.warns(RuntimeWarning, match="no C compiler") as caught:
         assert fpc.loads(program("x", "x + 2")).f(1) == 3
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_stub_of_a_compiler_gets_one_notice(monkeypatch, tmp_path):
+    (stub := tmp_path / "cc").write_text("#!/bin/sh\necho no developer tools; exit 1\n")
+    stub.chmod(0o755)
+    monkeypatch.setenv("CC", str(stub))
+    with pytest.warns(RuntimeWarning, match="no developer tools.*numpy") as caught:
+        assert fpc.loads(program("x", "x + 2")).f(1) == 3
+        assert fpc.loads(program("x", "x + 3")).f(1) == 4
+    assert len(caught) == 1

@@ -1,4 +1,4 @@
-"""Builds C with the machine's compiler, and caches the libraries."""
+"""Builds C into libraries for this machine, and loads them."""
 
 from __future__ import annotations
 
@@ -8,28 +8,40 @@ import functools
 import hashlib
 import os
 import platform
-import shlex
-import shutil
-import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from fpc.runtime.cache import (
+    cache_entry,
+    cache_folder,
+    is_private,
+    read_entry,
+    write_entry,
+)
+from fpc.runtime.compilers import (
+    REMEDY,
+    CompilerError,
+    compiler_commands,
+    run_compiler,
+)
 from fpc.runtime.threads import in_threads
 
-C_FLAGS = ("-O2", "-fPIC", "-shared", "-fno-math-errno", "-ffp-contract=off")
+IEEE_FLAGS = ("-fno-fast-math", "-fno-math-errno", "-ffp-contract=off")
+C_FLAGS = ("-O2", "-shared", *IEEE_FLAGS, *["-fPIC"] * (os.name != "nt"))
+LIBRARY_SUFFIX = ".dll" if os.name == "nt" else ".so"
 
-# From the most tuned to the most portable: the first that builds and loads is used.
-# The best gets two tries, so that a mishap does not leave a slow library in the cache.
-C_TUNINGS = (
-    ("-march=native",),
-    ("-march=native",),
-    ("-march=native", "-DFPC_NO_LIBMVEC"),
-    ("-mcpu=native", "-DFPC_NO_LIBMVEC"),
-    ("-DFPC_NO_LIBMVEC",),
-)
+# A script that stands for the compiler can add options that cannot be overridden.
+IEEE_GUARD = """\
+#if defined __FAST_MATH__ || defined __ASSOCIATIVE_MATH__ || __FINITE_MATH_ONLY__
+#error "fpc needs IEEE arithmetic, but the compiler insists on -ffast-math or the like"
+#endif
+"""
+
+PROBE = "#include <math.h>\ndouble fpc_probe(double x) { return exp(x); }\n"
 
 
 @functools.cache
@@ -41,39 +53,108 @@ def build_library(
     With several `units`, they are compiled once for each value of FPC_UNIT below that.
     """
     source = "\n".join(sources)
-    command = [*compiler_command(), *C_FLAGS, *flags]
-    program = os.stat(command[0])
-    identity = (source, command, program.st_size, program.st_mtime, processor_name())
-    key = hashlib.sha256(repr(identity).encode()).hexdigest()
-    entry = cache_folder() / f"{key[:40]}.so"
-    with contextlib.suppress(OSError):
-        return open_library(read_cache_entry(entry))
-    for tuning in C_TUNINGS:
-        # What $CC itself says about the processor has the last word.
-        chosen = any(word.startswith(("-march=", "-mcpu=")) for word in command)
-        options = [word for word in tuning if not (chosen and word.startswith("-m"))]
+    try:
+        commands = compiler_commands()
+    except CompilerError as error:
+        raise CompilerError(f"{error}. {REMEDY}; or use the numpy target") from None
+    entries = [entry_of(c, LIBRARY_SUFFIX, source, flags) for c in commands]
+    for stored in filter(None, map(read_entry, entries)):
+        with contextlib.suppress(OSError):
+            return open_stored(stored)
+    faults = []
+    for command, entry in zip(commands, entries, strict=True):
         try:
-            binary = compiled([*command, *options], source, units)
+            library, stored = tuned_library(command, source, flags, units)
+        except OSError as error:
+            faults.append(f"the C compiler {command[0]} could not build this: {error}")
+        else:
+            write_entry(entry, stored)
+            tell_shortfall(stored)
+            return library
+    raise CompilerError("\n".join(faults))
+
+
+def compiler_fault() -> str | None:
+    """Why no library can be built, if so. The cache remembers a compiler that works."""
+    try:
+        return fault_of_all(*compiler_commands())
+    except CompilerError as error:
+        return str(error)
+
+
+@functools.cache
+def fault_of_all(*commands: Sequence[str]) -> str | None:
+    if any(read_entry(entry_of(command, ".works")) for command in commands):
+        return None
+    faults = []
+    for command in commands:
+        if (fault := probe(command)) is None:
+            return None
+        faults.append(f"the C compiler {command[0]} does not work ({gist(fault)})")
+    return "; ".join(faults)
+
+
+def probe(command: Sequence[str]) -> OSError | None:
+    """What goes wrong when the compiler builds the simplest of libraries."""
+    try:
+        open_library(compiled([*command, *C_FLAGS], PROBE, 1))
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            entry_of(command, ".works").unlink()
+        return error
+    write_entry(entry_of(command, ".works"), b"yes")
+    return None
+
+
+def tuned_library(
+    command: Sequence[str], source: str, flags: Sequence[str], units: int
+) -> tuple[ctypes.CDLL, bytes]:
+    """The fastest library that builds and loads, and its entry for the cache."""
+    failures: list[OSError] = []
+    for options, lacking in tunings(command):
+        try:
+            binary = compiled([*command, *C_FLAGS, *flags, *options], source, units)
             library = open_library(binary)
         except OSError as error:
-            failure = error
+            failures.append(error)
+            if len(failures) == 2 and probe(command):
+                break
         else:
-            write_cache_entry(entry, binary)
-            return library
-    raise RuntimeError(f"the C compiler {command[0]} could not build this: {failure}")
+            shortfall = lacking and (
+                f"fpc's native code is slower than it could be, for it lacks {lacking}:"
+                f" {command[0]} failed on the faster form ({gist(failures[0])})"
+            )
+            return library, shortfall.encode(errors="replace") + b"\n" + binary
+    raise failures[0]
 
 
-def compiler_command() -> list[str]:
-    name, *options = shlex.split(os.environ.get("CC", "")) or ["cc"]
-    path = shutil.which(name)
-    if path is None:
-        raise RuntimeError(
-            f"no C compiler: '{name}' was not found. Install gcc or clang, name one "
-            "in $CC, or compile the program for the numpy target"
-        )
-    return [os.path.abspath(path), *options]
+def tunings(command: Sequence[str]) -> list[tuple[list[str], str]]:
+    """Options from the most tuned to the most portable, and what each goes without."""
+    on_x86 = platform.machine().lower() in ("x86_64", "amd64", "i386", "i686")
+    native = ["-march=native" if on_x86 else "-mcpu=native"]
+    if any(word.startswith(("-march=", "-mcpu=")) for word in command):
+        native = []  # what $CC itself says about the processor has the last word
+    scalar = ["-DFPC_NO_LIBMVEC"]
+    functions, width = "vectorised functions", "this processor's wide vectors"
+    # The best gets two tries, so that a mishap leaves no slow library in the cache.
+    tuned = [(native, ""), (native, ""), (native + scalar, functions)]
+    portable = [([], width), (scalar, f"{width} and {functions}")]
+    return tuned + portable if native else tuned
 
 
+def gist(error: OSError) -> str:
+    """The line of a compiler's report that says most."""
+    lines = str(error).splitlines() or [repr(error)]
+    return next((line for line in lines if "error" in line), lines[-1]).strip()[:200]
+
+
+def entry_of(command: Sequence[str], suffix: str, *work: object) -> Path:
+    program = os.stat(command[0])
+    compiler = (command, C_FLAGS, program.st_size, program.st_mtime)
+    return cache_entry((work, compiler, processor_name()), suffix)
+
+
+@functools.cache
 def processor_name() -> str:
     """Enough to tell apart the machines that share a home folder."""
     described = [platform.system(), platform.machine(), *platform.libc_ver()]
@@ -87,55 +168,60 @@ def processor_name() -> str:
     return "\n".join(described)
 
 
-def cache_folder() -> Path:
-    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(os.path.expanduser(os.environ.get("FPC_CACHE") or f"{base}/fpc"))
+def open_stored(stored: bytes) -> ctypes.CDLL:
+    library = open_library(stored.partition(b"\n")[2])
+    tell_shortfall(stored)
+    return library
 
 
-def entry_digest(entry: Path, binary: bytes) -> bytes:
-    """The name counts too, so that one entry cannot pass for another."""
-    return hashlib.sha256(entry.name.encode() + binary).digest()
-
-
-def read_cache_entry(entry: Path) -> bytes:
-    """An entry ends in its digest, because loading a damaged library can crash."""
-    content = entry.read_bytes()
-    binary, digest = content[:-32], content[-32:]
-    if entry_digest(entry, binary) != digest:
-        raise OSError(f"{entry} is damaged")
-    return binary
-
-
-def write_cache_entry(entry: Path, binary: bytes) -> None:
-    """Renaming into place needs no lock. Without a cache the next process builds."""
-    with contextlib.suppress(OSError):
-        entry.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=entry.parent) as folder:
-            draft = Path(folder, "entry")
-            draft.write_bytes(binary + entry_digest(entry, binary))
-            draft.replace(entry)
+def tell_shortfall(stored: bytes) -> None:
+    """An entry's first line says what its library lacks, for every process to tell."""
+    if shortfall := stored[: stored.index(b"\n")]:
+        warnings.warn(shortfall.decode(), RuntimeWarning, stacklevel=1)
 
 
 def open_library(binary: bytes) -> ctypes.CDLL:
     """Load a private copy, which nothing that befalls the cache can harm."""
+    name = f"fpc-{hashlib.sha256(binary).hexdigest()[:16]}{LIBRARY_SUFFIX}"
+    if b"_ZGV" in binary and b"libmvec" not in binary:
+        # With no system compiler to ask, ziglang does not find glibc's vector library.
+        ctypes.CDLL("libmvec.so.1", ctypes.RTLD_GLOBAL)
 
     def open_under(parent: Path | None) -> ctypes.CDLL:
         with tempfile.TemporaryDirectory(prefix="fpc-", dir=parent) as folder:
-            path = Path(folder, f"{hashlib.sha256(binary).hexdigest()[:16]}.so")
+            path = Path(folder, name).absolute()
             path.write_bytes(binary)
-            return ctypes.CDLL(str(path.absolute()))
+            if sys.platform == "win32":
+                path = lasting_copy(path)
+            return ctypes.CDLL(str(path))
 
     try:
         return open_under(None)
     except OSError:  # the temporary folder may forbid running code
         cache_folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not is_private(cache_folder().stat()):
+            raise
         return open_under(cache_folder())
+
+
+def lasting_copy(draft: Path) -> Path:
+    """Windows cannot delete a loaded library, so all processes share one file."""
+    lasting = draft.parent.with_name(draft.name)
+    binary = draft.read_bytes()
+    with contextlib.suppress(OSError):  # another process has it loaded
+        draft.replace(lasting)
+    if lasting.read_bytes() != binary:
+        raise OSError(f"{lasting} is damaged")
+    return lasting
 
 
 def compiled(command: list[str], source: str, units: int) -> bytes:
     with tempfile.TemporaryDirectory(prefix="fpc-") as folder, seconds_shown():
-        text, library = Path(folder, "kernel.c"), Path(folder, "kernel.so")
-        text.write_text(source, encoding="utf-8")
+        text, library = (
+            Path(folder, "kernel.c"),
+            Path(folder, "kernel" + LIBRARY_SUFFIX),
+        )
+        text.write_text(IEEE_GUARD + source, encoding="utf-8")
         inputs = [f"{text}.{unit}.o" for unit in range(units)]
         unlinked = [word for word in command if word != "-shared"] + ["-c", str(text)]
 
@@ -148,13 +234,6 @@ def compiled(command: list[str], source: str, units: int) -> bytes:
             inputs = [str(text)]
         run_compiler([*command, *inputs, "-o", str(library), "-lm"])
         return library.read_bytes()
-
-
-def run_compiler(command: list[str]) -> None:
-    done = subprocess.run(command, input=b"", capture_output=True, check=False)
-    if done.returncode:
-        report = (done.stdout + done.stderr).decode(errors="replace")
-        raise OSError(f"exit status {done.returncode}\n{report[:2000]}")
 
 
 @contextlib.contextmanager

@@ -14,6 +14,9 @@ from kernel_tools import kernel, program
 from numpy.testing import assert_allclose
 
 import fpc
+from fpc.runtime.building import lasting_copy
+from fpc.runtime.cache import read_entry, write_entry
+from fpc.runtime.compilers import command_words
 
 SOURCE = program("x", "sqrt(x)*exp(x) + tanh(x)")
 CHECK = """
@@ -55,6 +58,13 @@ class Machine:
         process = self.start(more, **settings)
         errors = process.communicate(timeout=120)[1]
         return (errors or "crashed") if process.returncode else None
+
+    def notices(self, more="", **settings):
+        """What a process that gets the right values says."""
+        process = self.start(more, **settings)
+        errors = process.communicate(timeout=300)[1]
+        assert process.returncode == 0, errors
+        return errors
 
 
 @pytest.fixture
@@ -133,6 +143,7 @@ def test_eight_processes_at_once(machine):
     [
         ("gcc -Wall -Wextra -Werror", ""),
         ("clang -Wall -Wextra -Werror", ""),
+        (f"{sys.executable} -m ziglang cc -Wall -Wextra -Werror", ""),
         ("cc -DFPC_NO_LIBMVEC", ""),
         ("cc -DFPC_LANES=1", ""),
         ("cc -march=x86-64", "sse2"),
@@ -143,9 +154,11 @@ def test_eight_processes_at_once(machine):
 def test_compilers_and_processors(machine, command, needs):
     if not shutil.which(command.split()[0]):
         pytest.skip("this compiler is not installed")
+    if "ziglang" in command:
+        pytest.importorskip("ziglang")
     if needs and not (platform.system() == "Linux" and needs in Path("/proc/cpuinfo").read_text()):
         pytest.skip(f"this processor has no {needs}")
-    assert machine.complaint("check(x * (1 - 2j))", CC=command) is None
+    assert machine.notices("check(x * (1 - 2j))", CC=command) == ""
 
 
 def test_a_large_kernel_is_compiled_in_pieces(machine, monkeypatch):
@@ -157,9 +170,90 @@ def test_a_large_kernel_is_compiled_in_pieces(machine, monkeypatch):
     assert (machine.folder / "calls").read_text().count("-DFPC_UNIT") == 2
 
 
-def test_compiler_that_refuses_tuning(machine):
-    plain = machine.compiler('case "$*" in *=native*) exit 1;; esac; exec cc "$@"')
-    assert machine.complaint(CC=plain) is None
+def test_a_narrower_library_is_never_silent(machine):
+    plain = machine.compiler('case "$*" in *=native*) echo no; exit 1;; esac; exec cc "$@"')
+    for _ in "built", "cached":
+        assert "lacks this processor's wide vectors" in machine.notices(CC=plain)
+
+
+SUBNORMALS = "assert np.float64(1e-310) * 0.5 > 0; assert np.isnan(out.f(-1.0))"
+
+
+@pytest.mark.parametrize("name", ["gcc", "clang"])
+@pytest.mark.parametrize("options", ["-Ofast", "-ffast-math -funsafe-math-optimizations"])
+def test_fast_math_is_overridden(machine, name, options):
+    if not shutil.which(name):
+        pytest.skip("this compiler is not installed")
+    assert machine.notices(SUBNORMALS, CC=f"{name} {options}") == ""
+
+
+def test_fast_math_in_a_script_is_overridden_or_refused(machine):
+    assert machine.notices(SUBNORMALS, CC=machine.compiler('exec cc -ffast-math "$@"')) == ""
+    assert "IEEE" in machine.complaint(CC=machine.compiler('exec cc "$@" -O2 -ffast-math'))
+
+
+def test_bad_quoting(machine):
+    assert "$CC is badly quoted" in machine.complaint(CC='gcc "').splitlines()[-1]
+
+
+def test_backslashes_are_paths_on_windows():
+    setting = r'"C:\Program Files\LLVM\clang.exe" -IC:\include'
+    assert command_words(setting, True) == [r"C:\Program Files\LLVM\clang.exe", r"-IC:\include"]
+    assert command_words(r"my\ cc -g", False) == ["my cc", "-g"]
+
+
+def test_a_library_that_cannot_be_deleted_is_shared(tmp_path):
+    for folder in tmp_path / "first", tmp_path / "second":
+        folder.mkdir()
+        (folder / "a.dll").write_bytes(b"code")
+        assert lasting_copy(folder / "a.dll") == tmp_path / "a.dll"
+    assert (tmp_path / "a.dll").read_bytes() == b"code"
+
+
+def test_ziglang_stands_in_for_a_stub_unless_that_is_named(machine):
+    pytest.importorskip("ziglang")
+    machine.compiler("echo >> calls; echo no developer tools; exit 1")
+    (machine.folder / "my cc").rename(machine.folder / "cc")
+    path = f"{machine.folder}{os.pathsep}{os.environ['PATH']}"
+    assert machine.notices(CC="", PATH=path) == ""
+    calls = (machine.folder / "calls").read_text()
+    assert machine.notices(CC="", PATH=path) == ""
+    assert (machine.folder / "calls").read_text() == calls
+    assert "no developer tools" in machine.complaint(CC="cc", PATH=path)
+
+
+def test_a_tilde_in_the_cache_variable(machine):
+    assert machine.notices(FPC_CACHE="~/c", HOME=str(machine.folder)) == ""
+    assert any((machine.folder / "c").iterdir()) and not (machine.folder / "~").exists()
+
+
+def test_an_entry_that_another_user_could_have_written_is_not_read(tmp_path, monkeypatch):
+    write_entry(entry := tmp_path / "entry", b"code")
+    assert read_entry(entry) == b"code"
+    for mode in 0o620, 0o602:
+        entry.chmod(mode)
+        assert read_entry(entry) is None
+    write_entry(entry, b"code")
+    assert read_entry(entry) == b"code"
+    monkeypatch.setattr(os, "geteuid", lambda: entry.stat().st_uid + 1)
+    assert read_entry(entry) is None
+
+
+def test_no_interrupt_is_lost_beside_a_declared_function():
+    script = """
+import fpc, numpy as np, signal
+f = fpc.loads("FUNCTION j; OUTPUT R(y := j(SUM(k, 1, 40, sin(k*x))))", "native").evaluate
+x = np.linspace(0, 1, 200_000)
+f(x, j=np.sin)
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+for delay in np.linspace(0.0005, 0.01, 60):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, delay)
+        for _ in range(100): f(x, j=np.sin)
+    except KeyboardInterrupt: continue
+    raise SystemExit("an interrupt was lost")"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_threads_and_fork(machine):
