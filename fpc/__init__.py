@@ -12,13 +12,11 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from fpc.symplr.reduction import Reduction
+    from fpc.targets.options import Options
 
 __all__ = ["FormulaError", "compile", "from_sympy", "load", "loads", "reduce", "run", "to_sympy"]
 __version__ = "1.0.0"
 
-_TARGETS = ("numpy", "native", "c", "algol")
-_PYTHON_TARGETS = _TARGETS[:2]
-_DEFAULT_LEVEL = 2
 
 # Each function imports what it needs, so that the command line starts quickly.
 
@@ -34,20 +32,43 @@ def run(source: str | bytes) -> str:
     return "".join(parts)
 
 
-def compile(source: str | bytes, target: str = "numpy") -> str:
-    """The code for a formula program: "numpy", "native", "c" or "algol"."""
-    return _code(source, "<string>", target, _TARGETS)
+def compile(
+    source: str | bytes,
+    target: str = "numpy",
+    *,
+    plain: bool = False,
+    precision: str = "double",
+    order: int | None = None,
+) -> str:
+    """The code for a formula program. The keywords are the flags of `fpc compile`."""
+    from fpc.targets import TARGETS
+
+    return _code(source, "<string>", target, _options(plain, precision, order), TARGETS)
 
 
-def loads(source: str | bytes, target: str | None = None) -> ModuleType:
+def loads(
+    source: str | bytes,
+    target: str | None = None,
+    *,
+    plain: bool = False,
+    precision: str = "double",
+    order: int | None = None,
+) -> ModuleType:
     """Compile a formula program and import it: as "native" where possible, or as "numpy"."""
-    return _module(source, "<string>", target)
+    return _module(source, "<string>", target, _options(plain, precision, order))
 
 
-def load(path: str | os.PathLike[str], target: str | None = None) -> ModuleType:
+def load(
+    path: str | os.PathLike[str],
+    target: str | None = None,
+    *,
+    plain: bool = False,
+    precision: str = "double",
+    order: int | None = None,
+) -> ModuleType:
     """Like `loads`, for the program in a file."""
     with open(path, "rb") as file:
-        return _module(file.read(), os.fspath(path), target)
+        return _module(file.read(), os.fspath(path), target, _options(plain, precision, order))
 
 
 def reduce(
@@ -96,16 +117,27 @@ def _require_sympy() -> None:
         raise ModuleNotFoundError("this needs SymPy: pip install sympy", name="sympy")
 
 
-def _code(source: str | bytes, name: str, target: str, allowed: tuple[str, ...]) -> str:
-    from fpc import driver
+def _options(plain: bool, precision: str, order: int | None) -> Options:
+    from fpc.targets.options import Options
+
+    if order is not None and not isinstance(order, bool) and hasattr(order, "__index__"):
+        order = order.__index__()
+    return Options(precision=precision, plain=bool(plain), order=order)
+
+
+def _code(
+    source: str | bytes, name: str, target: str, options: Options, allowed: Iterable[str]
+) -> str:
+    from fpc import driver, targets
     from fpc.syntax.source import Source
 
-    if target not in allowed:
-        raise ValueError(f"the target must be one of {', '.join(allowed)}, not {target!r}")
-    return driver.generate(Source(source, name), target, _DEFAULT_LEVEL).code
+    targets.check_options(target, options, allowed)
+    return driver.generate(Source(source, name), target, options).code
 
 
-def _module(source: str | bytes, name: str, target: str | None) -> ModuleType:
+def _module(source: str | bytes, name: str, target: str | None, options: Options) -> ModuleType:
     from fpc.loading import default_target, import_code
+    from fpc.targets import PYTHON_TARGETS
 
-    return import_code(_code(source, name, target or default_target(), _PYTHON_TARGETS))
+    target = target or default_target(options.plain)
+    return import_code(_code(source, name, target, options, PYTHON_TARGETS))

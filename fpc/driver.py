@@ -14,10 +14,11 @@ from fpc.syntax.source import Source
 
 if TYPE_CHECKING:
     from fpc.formulas.specs import ModuleSpec
-    from fpc.targets import Generated
+    from fpc.targets.options import Options
+    from fpc.targets.sections import Generated
 
 
-def last_stage(source: Source, stages: int, _: object = None) -> Source:
+def last_stage(source: Source, stages: int) -> Source:
     """The program that comes out when each stage's output is run as the next."""
     name = source.name
     for stage in range(2, stages + 1):
@@ -34,13 +35,13 @@ def run(source: Source, writer: Writer) -> None:
         writer.finish()
 
 
-def generate(source: Source, target: str, level: int) -> Generated:
+def generate(source: Source, target: str, options: Options) -> Generated:
     collector = Collector()
     Interpreter(collector=collector).run(source)
-    return generate_module(collector.module(), source, target, level)
+    return generate_module(collector.module(), source, target, options)
 
 
-def generate_module(module: ModuleSpec, source: Source, target: str, level: int) -> Generated:
+def generate_module(module: ModuleSpec, source: Source, target: str, options: Options) -> Generated:
     from fpc import targets
 
     try:
@@ -48,6 +49,6 @@ def generate_module(module: ModuleSpec, source: Source, target: str, level: int)
             hint = "add a labelled output, as in OUTPUT R(y := formula), or a CAUCHY block"
             raise FormulaError("the program has nothing to compile", hint=hint)
         with warning.about(source.locate), progress(f"generating code for {source.name}"):
-            return targets.generate(module, target, level)
+            return targets.generate(module, target, options)
     except FormulaError as error:
         raise source.locate(error) from None

@@ -12,8 +12,11 @@ from collections.abc import Callable
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, SupportsIndex, cast
 
+from fpc import targets
+from fpc.formulas.specs import ModuleSpec
 from fpc.runtime.building import compiler_fault
 from fpc.runtime.compilers import REMEDY
+from fpc.targets.options import Options
 from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE
 from fpc.warning import warn
 
@@ -24,8 +27,10 @@ def has_compiler() -> bool:
     return default_target() == "native"
 
 
-def default_target() -> str:
+def default_target(plain: bool = False) -> str:
     """Native where a C compiler works, and otherwise numpy, with one notice."""
+    if plain:
+        return "numpy"
     if (fault := compiler_fault()) is None:
         return "native"
     # Like Python's own memory of its warnings, this one ends when the filters are replaced.
@@ -33,6 +38,13 @@ def default_target() -> str:
         _noticed_under[fault] = warnings.filters
         warn(f"{fault}, so fpc uses the slower numpy target", hint=REMEDY)
     return "numpy"
+
+
+def load_spec(spec: ModuleSpec, target: str | None, options: Options) -> ModuleType:
+    """Compile and import formulas that come from no program's text."""
+    target = target or default_target(options.plain)
+    targets.check_options(target, options, targets.PYTHON_TARGETS)
+    return import_code(targets.generate(spec, target, options).code)
 
 
 def import_code(code: str) -> ModuleType:

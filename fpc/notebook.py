@@ -16,7 +16,7 @@ from IPython.display import publish_display_data
 from fpc import driver, warning
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.truncated import Value
-from fpc.cli.compile_flags import add_level
+from fpc.cli.compile_flags import add_options, chosen_options
 from fpc.cli.flags import add_limits, chosen_limits
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Variable
@@ -27,6 +27,8 @@ from fpc.program.collector import Collector
 from fpc.program.printing.writer import Writer
 from fpc.program.session import Session
 from fpc.syntax.source import Source
+from fpc.targets import PYTHON_TARGETS, check_options
+from fpc.targets.options import OptionError
 
 # A browser takes seconds to typeset more, and the line would not fit anyway.
 _LONGEST_TYPESET = 10_000
@@ -46,9 +48,9 @@ class _Flags(ArgumentParser):
         self.add_argument("--reset", action="store_true", help="first forget the earlier cells")
         self.add_argument("--quiet", action="store_true", help="compile, and show no results")
         self.add_argument(
-            "--target", choices=("numpy", "native"), help="(default: native, given a C compiler)"
+            "--target", choices=PYTHON_TARGETS, help="(default: native, given a C compiler)"
         )
-        add_level(self)
+        add_options(self)
         add_limits(self)
 
     def error(self, message: str) -> NoReturn:
@@ -64,6 +66,10 @@ def register(shell: Any) -> None:
         except ValueError as error:
             raise UsageError(str(error)) from None
         options = flags.parse_args(words)
+        try:
+            check_options(options.target or "numpy", chosen_options(options), PYTHON_TARGETS)
+        except OptionError as error:
+            raise UsageError(str(error)) from None
         with limited_to(chosen_limits(options)):
             _reporting(cells.run, Source(line if cell is None else cell, "<cell>"), options)
 
@@ -95,8 +101,9 @@ class _Cells:
         self._session.enter(source)
 
         def load(spec: ModuleSpec) -> dict[str, Any]:
-            target = options.target or default_target()
-            module = import_code(driver.generate_module(spec, source, target, options.level).code)
+            chosen = chosen_options(options)
+            target = options.target or default_target(chosen.plain)
+            module = import_code(driver.generate_module(spec, source, target, chosen).code)
             return {name: getattr(module, name) for name in module.__all__}
 
         kernels, problems = collector.module()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 
-from fpc import driver
-from fpc.cli.streams import check_apart, read_source, show, warn, write_text
+from fpc import driver, targets, warning
+from fpc.cli.compile_flags import chosen_options
+from fpc.cli.streams import CommandError, check_apart, read_source, show, warn, write_text
 from fpc.program.printing.writer import Writer
-
-_TARGET_OF_SUFFIX = {".c": "c", ".a60": "algol"}
+from fpc.targets.options import OptionError
 
 
 def run(options: Namespace) -> int:
@@ -19,13 +18,26 @@ def run(options: Namespace) -> int:
 
 
 def compile_file(options: Namespace) -> int:
-    given, output = read_source(options.file), options.output
+    output, chosen = options.output, chosen_options(options)
+    target = options.target or targets.target_for_file(output or "")
+    try:
+        targets.check_options(target, chosen)
+    except OptionError as error:
+        raise CommandError(str(error)) from None
+    given = read_source(options.file)
     check_apart(options.file, output)
-    suffix = os.path.splitext(output or "")[1].lower()
-    target = options.target or _TARGET_OF_SUFFIX.get(suffix, "numpy")
-    source = driver.last_stage(given, options.stages)
-    generated = driver.generate(source, target, options.level)
+    generated = driver.generate(driver.last_stage(given, options.stages), target, chosen)
+    if output and not targets.suits(output, target):
+        _warn_of_ending(output, target)
     write_text(output, [generated.code])
     for name, count in generated.operations.items() if options.stats else ():
         warn(f"{name}: {count} operations")
     return 0
+
+
+def _warn_of_ending(path: str, target: str) -> None:
+    hint = f"end its name with {targets.TARGETS[target].endings[0]}"
+    suited = [name for name in targets.TARGETS if targets.suits(path, name)]
+    hint += f", or give --target {' | '.join(suited or targets.TARGETS)}"
+    kind = "Python" if target in targets.PYTHON_TARGETS else "code"
+    warning.warn(f"{path!r} gets {kind} for the {target} target, despite its ending", hint=hint)

@@ -28,21 +28,32 @@ class NumpyKernel(FormulaKernel[NumpyForm]):
         arrays: list[Array],
         functions: list[BlockFunction],
     ) -> None:
-        dtype = outputs[0].dtype
-        live = form.real_work + form.work + 2 * len(arrays) + 1
+        dtype, points = outputs[0].dtype, outputs[0][0].size
+        live = form.real_work + form.work + 2 * sum(map(len, arrays)) + 1
         # Smaller blocks pay more for each call, and larger ones fall out of cache.
         most = min(8000, (32 << 20) // (live * dtype.itemsize))
-        size = max(1, min(outputs[0].size, most))
+        size = max(1, min(points, most))
         work = [
-            *work_arrays(form.real_work, size, np.dtype(np.float64)),
+            *work_arrays(form.real_work, size, self.real_type),
             *work_arrays(form.work, size, dtype),
         ]
         with np.errstate(all="ignore"):
             for targets, arguments in self.blocks(outputs, arrays, size):
-                space = [array[: len(targets[0])] for array in work]
-                values = form.function(*arguments, *functions, *space)
-                for target, value in zip(targets, values, strict=True):
-                    target[:] = value
+                space = [array[: targets[0].shape[1]] for array in work]
+                values = iter(form.function(*self.rows(arguments), *functions, *space))
+                for target in targets:
+                    for member in range(len(target)):
+                        target[member] = next(values)
+
+    def rows(self, arguments: list[Array]) -> list[Array]:
+        """Each member of each argument."""
+        rows: list[Array] = []
+        for argument, real_members in zip(arguments, self.real_members, strict=True):
+            start = len(rows)
+            rows.extend(argument if len(argument) > 1 else [argument[0]])
+            for member in real_members or ():
+                rows[start + member] = rows[start + member].real
+        return rows
 
 
 def work_arrays(count: int, size: int, dtype: np.dtype[np.generic]) -> list[Array]:

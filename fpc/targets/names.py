@@ -37,6 +37,11 @@ def c_name(name: str) -> str:
     return "".join(sign if sign.isascii() else f"u{ord(sign):04x}" for sign in spelt)
 
 
+def ascii_text(text: str) -> str:
+    """For a comment that any compiler reads, whatever its encoding."""
+    return text.encode("ascii", "backslashreplace").decode()
+
+
 def distinct_names(
     names: Iterable[tuple[str, Span]], spell: Callable[[str], str] = python_name
 ) -> dict[str, str]:

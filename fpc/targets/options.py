@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+PRECISIONS = ("single", "double", "extended")
+
 
 class Options(NamedTuple):
     """The flags of `fpc compile`, with their defaults."""
@@ -12,3 +14,7 @@ class Options(NamedTuple):
     precision: str = "double"
     plain: bool = False
     order: int | None = None
+
+
+class OptionError(ValueError):
+    """An option that does not exist, or that the target does not have."""

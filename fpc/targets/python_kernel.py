@@ -1,164 +1,174 @@
-"""A formula kernel as a section of a Python module, for the numpy and the native target."""
+"""A formula kernel as a section of a Python module: the part that the Python targets share."""
 
 from __future__ import annotations
 
 import textwrap
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
-from fpc.ir.code import Routine, TypedRoutine, typed_forms
-from fpc.ir.schedule import schedule
-from fpc.targets import templates
-from fpc.targets.c_code import c_routine, effort, unit_count
-from fpc.targets.interface import Interface
+from fpc.ir.code import TypedRoutine, typed_forms
+from fpc.ir.precision import Precision
+from fpc.targets.interface import Kernel, Port
 from fpc.targets.names import fresh_name
-from fpc.targets.numpy_code import MOST_AS_EXPRESSIONS, Body, NumpyWriter
-from fpc.targets.python_text import LINE_LENGTH, bracketed, docstring, string_literal, text_literal
-from fpc.targets.sections import PythonSection, Summary
-
-_PRINCIPAL = ("_from_above", "_off_real_cuts", "_off_imaginary_cuts", "_whole_power")
+from fpc.targets.python_text import LINE_LENGTH, bracketed, docstring, string_literal
+from fpc.targets.sections import PythonSection
 
 
-class KernelWriter:
+class KernelSection(ABC):
     """`taken` has the module's global names, and gains those that the kernel adds."""
 
-    def __init__(self, routine: Routine, interface: Interface, taken: set[str]) -> None:
-        self._routine = routine
-        self._interface = interface
-        self._taken = taken
-        self._definitions: list[str] = []
-        self._texts: dict[str, str] = {}
-        self._imports = [
+    # The runtime has the module KIND_kernel, with the classes KindKernel and KindForm.
+    kind: str
+
+    def __init__(self, kernel: Kernel, taken: set[str]) -> None:
+        self.kernel, self.interface = kernel, kernel.interface
+        self.definitions: list[str] = []
+        self.texts: dict[str, str] = {}
+        self.imports = [
             "from numpy.typing import ArrayLike",
             "from fpc.runtime.arrays import Array",
         ]
-        if interface.functions:
-            self._imports.append("from fpc.runtime.arrays import Function")
+        if self.interface.functions:
+            self.imports.append("from fpc.runtime.arrays import Function")
+        self._passed = [port.name for port in self.interface.inputs] + self.interface.functions
+        self._taken = taken
 
-    def section(self, target: str, text: str) -> PythonSection:
-        interface, kind = self._interface, target.capitalize()
-        forms = self._native_forms() if target == "native" else self._numpy_forms()
-        self._imports.append(f"from fpc.runtime.{target}_kernel import {kind}Form, {kind}Kernel")
-        kernel = self._global(f"_kernel_of_{interface.name}")
-        lists = {key: getattr(interface, key) for key in ("arguments", "real", "functions")}
-        fields = [
-            bracketed(4, f"{key}=[", map(string_literal, names), "],")
-            for key, names in lists.items()
-            if names
-        ]
-        fields.append(f"outputs={len(interface.outputs)},")
-        fields += [bracketed(4, f"{mode}_form={kind}Form(", f, "),") for mode, f in forms.items()]
-        binding = "\n    ".join([f"{kernel} = {kind}Kernel(", *fields]) + "\n)"
-        code = "\n\n\n".join([*self._definitions, *self._entry(kernel)])
-        call = f"{interface.name}({', '.join(interface.arguments + interface.functions)})"
-        usage = textwrap.fill(f"{call} computes {self._work()}.", LINE_LENGTH)
-        summary = Summary(text, usage, self._routine.operations())
-        imports = "\n".join(self._imports)
-        return PythonSection(interface.name, summary, imports, code, binding, self._texts)
+    @abstractmethod
+    def define(self, form: TypedRoutine) -> list[str]:
+        """Add a form's code to the definitions, and give the fields that tell the runtime of it."""
 
-    def _work(self) -> str:
-        count = self._routine.operations()
-        outputs = ", ".join(self._interface.outputs)
-        return f"{outputs} in {count} operation{'s' * (count != 1)} a point"
+    def section(self) -> PythonSection:
+        interface = self.interface
+        runner = self.global_name(f"_kernel_of_{interface.name}")
+        binding = self._binding(runner)
+        code = "\n\n\n".join([*self.definitions, *self._entry(runner), *sparsity(self.kernel)])
+        summary = self.kernel.summary(f"{interface.name}({', '.join(self._passed)})")
+        imports = "\n".join(self.imports)
+        return PythonSection(interface.name, summary, imports, code, binding, self.texts)
 
-    def _entry(self, kernel: str) -> list[str]:
-        """The function that the user calls, after the class of its results."""
-        interface = self._interface
-        passed = interface.arguments + interface.functions
-        values = fresh_name("values", passed)
-        blocks, result, returned = [], "Array", f"{values}[0]"
-        if len(interface.outputs) > 1:
-            words = interface.name.split("_")
-            result = self._global("".join(w[:1].upper() + w[1:] for w in words) + "Result")
-            returned = f"{result}._make({values})"
-            self._imports.append("from typing import NamedTuple")
-            fields = [f"{output}: Array" for output in interface.outputs]
-            blocks.append("\n    ".join([f"class {result}(NamedTuple):", *fields]))
-        parameters = [f"{name}: ArrayLike" for name in interface.arguments]
-        parameters += ["*"] * bool(interface.functions)
-        parameters += [f"{name}: Function" for name in interface.functions]
-        lines = [
-            bracketed(0, f"def {interface.name}(", parameters, f") -> {result}:"),
-            docstring(self._description(), 4),
-            bracketed(4, f"{values} = {kernel}.evaluate(", passed, ")"),
-            f"return {returned}",
-        ]
-        return [*blocks, "\n    ".join(lines)]
+    def inner_section(self) -> PythonSection:
+        """The kernel without a function for the user to call."""
+        runner = self.global_name(f"_kernel_of_{self.interface.name}")
+        binding, code = self._binding(runner), "\n\n\n".join(self.definitions)
+        return PythonSection(runner, None, "\n".join(self.imports), code, binding, self.texts)
 
-    def _description(self) -> list[str]:
-        interface = self._interface
-        notes = ["The arguments broadcast."]
-        if self._routine.holds_i:
-            notes.append("Results are complex128.")
-        elif interface.real == interface.arguments:
-            notes.append("Results are float64.")
-        else:
-            notes.append("Results are float64, or complex128 if an argument is complex.")
-        if interface.real:
-            notes.append(f"These must be real: {', '.join(interface.real)}.")
-        if interface.functions:
-            notes.append(f"These are vectorised callables: {', '.join(interface.functions)}.")
-        first, rest = (
-            textwrap.wrap(text, LINE_LENGTH - 7, break_long_words=False)
-            for text in (f"Compute {self._work()}.", " ".join(notes))
-        )
-        return [*first, "", *rest]
-
-    def _global(self, wish: str) -> str:
+    def global_name(self, wish: str) -> str:
         name = wish if wish.isidentifier() else f"_{wish}"
-        while name in self._taken or name in self._interface.arguments + self._interface.functions:
+        while name in self._taken or name in self._passed:
             name += "_"
         self._taken.add(name)
         return name
 
-    def _numpy_forms(self) -> dict[str, list[str]]:
-        small = len(self._routine.instructions) <= MOST_AS_EXPRESSIONS
-        order = [] if small else schedule(self._routine)
-        forms: dict[str, list[str]] = {}
-        previous = None
-        for form in typed_forms(self._routine):
-            writer = NumpyWriter(form, self._interface)
-            body = writer.as_expressions() if small else writer.in_place(order)
-            # One function serves both types if their statements are the same.
-            if body != previous:
-                name = self._global(f"_{_mode(form)}_form_of_{self._interface.name}")
-                self._definitions.append(self._form(name, body))
-            work = [] if small else [f"real_work={len(body.real_work)}", f"work={len(body.work)}"]
-            forms[_mode(form)], previous = [name, *work], body
-        return forms
+    def form_name(self, form: TypedRoutine) -> str:
+        return self.global_name(f"_{mode_of(form)}_form_of_{self.interface.name}")
 
-    def _form(self, name: str, body: Body) -> str:
-        arguments = len(self._interface.arguments)
-        parameters = [f"{each}: Array" for each in body.parameters[:arguments]]
-        parameters += [f"{each}: Function" for each in body.parameters[arguments:]]
-        parameters += [f"{each}: Array" for each in body.real_work + body.work]
-        head = bracketed(0, f"def {name}(", parameters, ") -> list[ArrayLike]:")
-        text = "\n    ".join([head, *body.statements, bracketed(4, "return [", body.results, "]")])
-        self._imports.append("import numpy as np")
-        self._imports += [f"from fpc.runtime.principal import {n}" for n in _PRINCIPAL if n in text]
-        return text
-
-    def _native_forms(self) -> dict[str, list[str]]:
-        order = schedule(self._routine)
-        for part in ("callback", "prelude", "routines"):
-            self._texts[f"{part.upper()}_C"] = templates.read(f"c/{part}.c")
-        forms: dict[str, list[str]] = {}
-        for form in typed_forms(self._routine):
-            name = self._global(f"_{_mode(form)}_form_of_{self._interface.name}")
-            units = unit_count(form)
-            source = c_routine(form, order, "routine", units) + templates.render(
-                "c/native_entries.c.j2",
-                arguments=len(self._routine.arguments),
-                outputs=len(self._routine.results),
+    def _binding(self, runner: str) -> str:
+        interface, kind = self.interface, self.kind.capitalize()
+        self.imports.append(f"from fpc.runtime.{self.kind}_kernel import {kind}Form, {kind}Kernel")
+        arguments = self.kernel.routine.arguments
+        partly_real = {
+            port.name: members
+            for port in interface.inputs
+            if not port.real
+            if (members := [k for k, place in enumerate(port.places) if arguments[place].real])
+        }
+        fields = [
+            *_listed("arguments", (port.name for port in interface.inputs)),
+            *_mapped("shapes", {port.name: port.shape for port in interface.inputs if port.shape}),
+            *_listed("real", (port.name for port in interface.inputs if port.real)),
+            *_mapped("real_members", partly_real),
+            *_listed("functions", interface.functions),
+            bracketed(4, "outputs=[", (str(port.shape) for port in interface.results), "],"),
+        ]
+        if self.kernel.precision is not Precision.DOUBLE:
+            fields.append(f'dtype="{self.kernel.precision.dtype}",')
+        for form in typed_forms(self.kernel.routine):
+            fields.append(
+                bracketed(4, f"{mode_of(form)}_form={kind}Form(", self.define(form), "),")
             )
-            self._definitions.append(f"{name} = {text_literal(source)}")
-            sources = bracketed(8, "sources=(", [*self._texts, name], ")")
-            fields = [sources, f"effort={effort(form)}"]
-            if units > 1:
-                fields.append(f"units={units}")
-            if arities := tuple(function.arity for function in self._routine.functions):
-                fields.append(f"arities={arities}")
-            forms[_mode(form)] = fields
-        return forms
+        return "\n    ".join([f"{runner} = {kind}Kernel(", *fields]) + "\n)"
+
+    def _entry(self, runner: str) -> list[str]:
+        """The function that the user calls, after the class of its results."""
+        interface = self.interface
+        values = fresh_name("values", self._passed)
+        blocks, result, returned = [], "Array", f"{values}[0]"
+        if len(interface.results) > 1:
+            result = self.global_name(result_class_name(interface.name))
+            returned = f"{result}._make({values})"
+            self.imports.append("from typing import NamedTuple")
+            blocks.append(result_class(result, interface.results, "Array"))
+        parameters = [f"{port.name}: ArrayLike" for port in interface.inputs]
+        if interface.functions:
+            parameters += ["*", *(f"{name}: Function" for name in interface.functions)]
+        lines = [
+            bracketed(0, f"def {interface.name}(", parameters, f") -> {result}:"),
+            description(self.kernel, batch_notes(self.kernel)),
+            bracketed(4, f"{values} = {runner}.evaluate(", self._passed, ")"),
+            f"return {returned}",
+        ]
+        return [*blocks, "\n    ".join(lines)]
 
 
-def _mode(form: TypedRoutine) -> str:
+def mode_of(form: TypedRoutine) -> str:
     return "complex" if form.in_complex else "real"
+
+
+def result_class_name(kernel: str) -> str:
+    return "".join(word[:1].upper() + word[1:] for word in kernel.split("_")) + "Result"
+
+
+def result_class(name: str, results: Iterable[Port], field_type: str) -> str:
+    fields = [f"{port.name}: {field_type}" for port in results]
+    return "\n    ".join([f"class {name}(NamedTuple):", *fields])
+
+
+def description(kernel: Kernel, notes: Iterable[str]) -> str:
+    """The docstring of the function that the user calls."""
+    first, rest = (
+        textwrap.wrap(text, LINE_LENGTH - 7, break_long_words=False)
+        for text in (f"Compute {kernel.work()}.", " ".join(notes))
+    )
+    return docstring([*first, *[""] * bool(rest), *rest], 4)
+
+
+def batch_notes(kernel: Kernel) -> list[str]:
+    interface, precision = kernel.interface, kernel.precision
+    notes = ["The arguments broadcast."]
+    for port in interface.inputs + interface.results:
+        if port.shape:
+            notes.append(f"{port.name} is ({', '.join(map(str, port.shape))}, *batch).")
+    if kernel.routine.holds_i:
+        notes.append(f"Results are {precision.complex_dtype}.")
+    elif interface.real == interface.arguments:
+        notes.append(f"Results are {precision.dtype}.")
+    else:
+        either = f"{precision.dtype}, or {precision.complex_dtype} if an argument is complex"
+        notes.append(f"Results are {either}.")
+    if real := [port.name for port in interface.inputs if port.real]:
+        notes.append(f"These must be real: {', '.join(real)}.")
+    if interface.functions:
+        notes.append(f"These are vectorised callables: {', '.join(interface.functions)}.")
+    return notes
+
+
+def sparsity(kernel: Kernel) -> list[str]:
+    """The statement that gives the function the rows and columns of its SPARSE outputs, if any."""
+    lines = []
+    for port in kernel.interface.results:
+        if port.layout and port.entries is not None:
+            axes = ([str(entry[axis]) for entry in port.entries] for axis in (0, 1))
+            pair = [f"        {bracketed(8, '[', indices, '],')}" for indices in axes]
+            lines += [f"    {string_literal(port.layout.name)}: (", *pair, "    ),"]
+    opening = f"{kernel.interface.name}.sparsity = {{  # type: ignore[attr-defined]"
+    return ["\n".join([opening, *lines, "}"])] if lines else []
+
+
+def _listed(keyword: str, names: Iterable[str]) -> list[str]:
+    items = list(map(string_literal, names))
+    return [bracketed(4, f"{keyword}=[", items, "],")] if items else []
+
+
+def _mapped(keyword: str, values: dict[str, tuple[int, ...]] | dict[str, list[int]]) -> list[str]:
+    items = [f"{string_literal(name)}: {value}" for name, value in values.items()]
+    return [bracketed(4, f"{keyword}={{", items, "},")] if items else []

@@ -4,12 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
+from fpc.formulas.specs import ModuleSpec
 from fpc.targets.embedding import Namespace, Origin, imported_names
 from fpc.targets.python_text import bracketed, docstring, string_literal, text_literal
 from fpc.targets.renaming import renamed
-from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE, PythonSection, heading
+from fpc.targets.sections import (
+    BINDINGS_LINE,
+    SUPPORT_LINE,
+    Generated,
+    PythonSection,
+    counted,
+    heading,
+)
 
-__all__ = ["assemble", "bracketed"]
+__all__ = ["bracketed", "generated_module"]
+
+
+def generated_module(
+    spec: ModuleSpec, sections: Sequence[PythonSection], target: str, taken: Collection[str]
+) -> Generated:
+    """Those with a summary stand for each kernel, and then for each problem."""
+    operations = counted(spec, (each.summary for each in sections if each.summary))
+    return Generated(assemble(sections, target, taken), operations)
 
 
 def assemble(sections: Sequence[PythonSection], target: str, taken: Collection[str]) -> str:
@@ -27,11 +43,12 @@ def assemble(sections: Sequence[PythonSection], target: str, taken: Collection[s
         texts |= {spellings[name]: text for name, text in section.texts.items()}
     support = namespace.support()
     support += [f"{name} = {text_literal(text)}" for name, text in texts.items()]
+    exports = [string_literal(section.name) for section in sections if section.summary]
     head = [
-        docstring(heading(target, (section.summary for section in sections))),
+        docstring(heading(target, (each.summary for each in sections if each.summary))),
         "from __future__ import annotations",
         namespace.imports(),
-        bracketed(0, "__all__ = [", (string_literal(section.name) for section in sections), "]"),
+        bracketed(0, "__all__ = [", exports, "]"),
     ]
     blocks = ["\n\n".join(filter(None, head)), *codes]
     if support:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
+from fpc.formulas.specs import ModuleSpec
+
 # These part a Python module in three.
 SUPPORT_LINE = "# Support. From here on, nothing depends on the formulas but the last statements."
 BINDINGS_LINE = "# The code at the top, joined to its support."
@@ -34,11 +36,12 @@ class PythonSection(NamedTuple):
     One statement binds `name`, and none reads it. `imports` has import statements for the names
     that the rest reads, those from `fpc.runtime` too. `code` stands before the support, so only its
     annotations and function bodies may read from that. `bindings` stands after it. `texts` are
-    strings by their global names, which a module carries once for all its sections.
+    strings by their global names, which a module carries once for all its sections. A section
+    without a summary serves the others, which may read its name, and is not exported.
     """
 
     name: str
-    summary: Summary
+    summary: Summary | None
     imports: str
     code: str
     bindings: str = ""
@@ -52,6 +55,13 @@ class CSection(NamedTuple):
     declarations: str
     definitions: str
     shared: tuple[str, ...] = ()
+
+
+def counted(spec: ModuleSpec, summaries: Iterable[Summary]) -> dict[str, int]:
+    """The operations by the program's names. The summaries of kernels come first."""
+    names = [each.name for each in spec.kernels] + [each.problem.name for each in spec.problems]
+    pairs = zip(names, summaries, strict=True)
+    return {name: each.operations for name, each in pairs if each.operations is not None}
 
 
 def heading(target: str, summaries: Iterable[Summary]) -> list[str]:
