@@ -115,6 +115,7 @@ CBRT = Record(
     real_only=True,
     pieces="-(-x)^(1/3) if x < 0 else x^(1/3)",
     **library("cbrt", glibc=35),
+    algol="cbrt",
     latex=r"\sqrt[3]{#1}",
 )
 HYPOT = Record(
@@ -131,5 +132,6 @@ HYPOT = Record(
     "else abs(x) if y == 0 else abs(y)*sqrt(1 + (x/y)^2)",
     **library("hypot", glibc=35),
     fortran="hypot",
+    algol="hypot",
     sympy="hypot",
 )

@@ -83,6 +83,7 @@ ASINH = Record(
     complex_definition="-i*arcsin(i*x)",
     **library("arcsinh", "asinh", glibc=35),
     fortran="asinh",
+    algol=("arsinh", None),
     sympy="asinh",
 )
 ACOSH = Record(

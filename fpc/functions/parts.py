@@ -54,6 +54,7 @@ RE = Record(
     c=(None, "creal"),
     fortran=(None, "real"),
     jax=(None, "jax.numpy.real"),
+    algol=(None, "RE"),
     latex=r"\operatorname{Re}",
     sympy="re",
 )
@@ -72,6 +73,7 @@ IM = Record(
     c=(None, "cimag"),
     fortran=(None, "aimag"),
     jax=(None, "jax.numpy.imag"),
+    algol=(None, "IM"),
     latex=r"\operatorname{Im}",
     sympy="im",
 )

@@ -121,7 +121,7 @@ FLOOR: Record = Record(
     real_only=True,
     definition="trunc(x) - 1 if x < trunc(x) else trunc(x)",
     **library("floor"),
-    algol="entier",
+    algol="floor",
     latex=r"\left\lfloor #1\right\rfloor ",
     sympy="floor",
 )

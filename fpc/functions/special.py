@@ -95,6 +95,7 @@ LGAMMA = Record(
     c=("lgamma", None),
     fortran=("log_gamma", None),
     jax=("jax.scipy.special.gammaln", None),
+    sympy="loggamma",
 )
 POLYGAMMA = Record(
     "polygamma",
