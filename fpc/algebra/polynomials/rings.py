@@ -50,6 +50,10 @@ def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> P
     old, new = width_of(poly), target.nvars()
     if old == 1 and len(poly) == 1:
         return target.gen(positions[0]) ** int(poly.total_degree()) * poly.leading_coefficient()
+    if poly.context() is target:
+        # Within one context, python-flint ignores the new positions.
+        ordering = "deglex" if target is context(new) else "lex"
+        poly = poly.project_to_context(context(old, ordering))
     if min(old, new) <= 100:
         return poly.project_to_context(target, dict(positions))  # type: ignore[arg-type]
     # FLINT multiplies each term by a matrix, which is slow when both contexts are wide. Its
