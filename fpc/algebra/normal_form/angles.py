@@ -12,10 +12,12 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from fpc.algebra.normal_form.calls import CIRCULAR, HYPERBOLIC, PI, I, addend, applied, opaque, root
-from fpc.algebra.normal_form.normal import UNITY, Normal, horner, normal_of, total
+from fpc.algebra.normal_form.exponentials import exponential
+from fpc.algebra.normal_form.normal import PI, UNITY, I, Normal, addend, horner, normal_of, total
 from fpc.algebra.normal_form.radicals import rewritten
 from fpc.algebra.normal_form.relations import lattices
+from fpc.algebra.normal_form.trigonometry import CIRCULAR, HYPERBOLIC, ratio_of, trigonometric
+from fpc.algebra.normal_form.unevaluated import opaque, root
 from fpc.formulas import build
 from fpc.formulas.nodes import Call, Formula, Variable
 from fpc.functions import COS, COSH, EXP, SIN, SINH
@@ -25,11 +27,12 @@ _QUARTER_TURN = (I * PI).scaled(_HALF)
 # Higher multiples are still tested for zero, but are neither cancelled nor expanded.
 _HIGHEST_EXPONENTIAL, _HIGHEST_ANGLE = 10_000, 128
 _FINEST_TURN = 720
+_EXPONENTIAL = frozenset((EXP, *CIRCULAR, *HYPERBOLIC))
 _SQUARE_ROOTS = {2: 4, 3: 6}  # sqrt(n) = 2*cos(pi/k)
 
 
 def is_exponential(generator: Formula) -> bool:
-    return isinstance(generator, Call) and generator.function in (EXP, *CIRCULAR, *HYPERBOLIC)
+    return isinstance(generator, Call) and generator.function in _EXPONENTIAL
 
 
 def is_trigonometric(generator: Formula) -> bool:
@@ -106,8 +109,7 @@ class _Rewriting:
         circular = call.function in CIRCULAR
         odd, even = power - UNITY / power, power + UNITY / power
         odd = odd / I if circular else odd
-        kind = (CIRCULAR if circular else HYPERBOLIC).index(call.function)
-        return odd / even if kind == 2 else (odd, even)[kind].scaled(_HALF)
+        return ratio_of(call.function, odd.scaled(_HALF), even.scaled(_HALF), UNITY)
 
     def _add_square_roots(self) -> None:
         """Some square roots are cosines, and must be known as such beside a finer turn."""
@@ -119,7 +121,7 @@ class _Rewriting:
 
     def of(self, normal: Normal, always: bool) -> Normal:
         present = [g for g in normal.used() if g in self.family]
-        if not present or (not always and self._is_settled(normal, present)):
+        if not present or (not always and self._hides_nothing(normal, present)):
             return normal
         top, bottom = (side.at(self.images) for side in (normal.numerator, normal.denominator))
         if not top or not bottom:
@@ -134,7 +136,7 @@ class _Rewriting:
             return result
         return result if self._cancelled(bottom * top.denominator, quotient) else normal
 
-    def _is_settled(self, normal: Normal, present: Sequence[Formula]) -> bool:
+    def _hides_nothing(self, normal: Normal, present: Sequence[Formula]) -> bool:
         """Whether the generators hide nothing that Pythagoras' identity does not find."""
         if len(present) == 1 and (len(self.axes) > 1 or not self.axes[0].turn):
             return len(self.family) == 1
@@ -170,7 +172,7 @@ class _Rewriting:
                 total(c * power_of(k - centre) for k, c in side.by_powers(axis.unit).items())
                 for side in sides
             ]
-        units = {a.unit: applied(EXP, a.exponent) for a in self.axes if a.stays_exponential}
+        units = {a.unit: exponential(a.exponent) for a in self.axes if a.stays_exponential}
         return (sides[0] / sides[1]).at(units)
 
 
@@ -192,13 +194,13 @@ def _powers_on(axis: _Axis) -> Callable[[int], Normal]:
     """exp(n*exponent), in the sine and cosine of the exponent's own angle."""
     angle = axis.exponent / I
     if axis.turn and 12 % axis.turn == 0:
-        return lambda n: applied(EXP, axis.exponent.scaled(n))
+        return lambda n: exponential(axis.exponent.scaled(n))
     if axis.turn:
         return _roots_of_unity(axis.turn)
     if build.IMAGINARY_UNIT in axis.exponent.used():
-        cosine, sine = applied(COS, angle), I * applied(SIN, angle)
+        cosine, sine = trigonometric(COS, angle), I * trigonometric(SIN, angle)
     else:
-        cosine, sine = applied(COSH, axis.exponent), applied(SINH, axis.exponent)
+        cosine, sine = trigonometric(COSH, axis.exponent), trigonometric(SINH, axis.exponent)
 
     def power(n: int) -> Normal:
         if n == 0:

@@ -1,224 +1,194 @@
-"""Functions and powers of normal forms: what can be seen from one call alone.
+"""The value of one operation or call on normal forms.
 
-A power with an exponent that is not rational is kept as `exp(exponent*ln(base))`, which is its
-principal value, so that the laws of `exp` cover it.
+What a function's record says is enough for it here: exact values, folds and parity.
 """
 
 from __future__ import annotations
 
-from flint import fmpq, fmpz
+import math
+from collections.abc import Callable, Sequence
 
-from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, normal_of
+from flint import fmpq
+
+from fpc.algebra.normal_form import exponentials, parts, switches
+from fpc.algebra.normal_form.common_basis import tied
+from fpc.algebra.normal_form.generators import is_sealed
+from fpc.algebra.normal_form.normal import PI, UNITY, Normal, normal_of, total
+from fpc.algebra.normal_form.positive_factors import declared_split
+from fpc.algebra.normal_form.recurrences import rising
+from fpc.algebra.normal_form.reflection import true_conjugate
+from fpc.algebra.normal_form.signs import is_real
+from fpc.algebra.normal_form.trigonometry import CIRCULAR, HYPERBOLIC, trigonometric
+from fpc.algebra.normal_form.twelfths import INVERTED, inverse_circular
+from fpc.algebra.normal_form.unevaluated import is_negated, opaque
 from fpc.formulas import build
-from fpc.formulas.conventions import accuracy
-from fpc.formulas.nodes import Call, Formula, Function, Number, Power
-from fpc.formulas.numbers import Gaussian
-from fpc.functions import (
-    ARCCOS,
-    ARCSIN,
-    ARCTAN,
-    COS,
-    COSH,
-    EXP,
-    LN,
-    SIN,
-    SINH,
-    SQRT,
-    TAN,
-    TANH,
+from fpc.formulas.nodes import (
+    Call,
+    Difference,
+    Expanded,
+    Formula,
+    Function,
+    Negation,
+    Polynomial,
+    Power,
+    Product,
+    Quotient,
+    Shaped,
+    Sum,
+    postorder,
 )
+from fpc.formulas.record import Record
+from fpc.functions import EXP, LN, SQRT
+from fpc.functions.circular import ATAN2
+from fpc.functions.counting import FACTORIAL
+from fpc.functions.parts import ARG, CONJ, IM, RE
+from fpc.functions.piecewise import ABS, SIGN
+from fpc.functions.special import GAMMA
 
-I = Normal.of(Gaussian(0, 1))  # noqa: E741
-PI = Normal.generator(build.PI)
-CIRCULAR, HYPERBOLIC = (SIN, COS, TAN), (SINH, COSH, TANH)
-_HALF = fmpq(1, 2)
-_INVERSES = {SIN: ARCSIN, COS: ARCCOS, TAN: ARCTAN}
-_TRIAL_DIVISION_BITS = 20
-
-
-def applied(function: Function, *arguments: Normal) -> Normal:
-    """The function's value. The arguments must be settled."""
-    if not function.builtin:
-        return opaque(function, *arguments)
-    (argument,) = arguments
-    if function is SQRT:
-        return raised(argument, Normal.of(_HALF))
-    if (value := argument.number()) is not None and (chosen := accuracy()):
-        return Normal.of(chosen.function(function.name, value))
-    if function is EXP:
-        return _exponential(argument)
-    if function in CIRCULAR or function in HYPERBOLIC:
-        return _trigonometric(function, argument)
-    return _logarithm(argument) if function is LN else _inverse(function, argument)
-
-
-def opaque(function: Function, *arguments: Normal) -> Normal:
-    return Normal.generator(Call(function, *(argument.formula() for argument in arguments)))
-
-
-def argument_of(normal: Normal, function: Function) -> Normal | None:
-    """The `a` of a normal form that is just `function(a)`."""
-    match normal.used():
-        case (Call(called, (operand,)) as node,) if called is function:
-            return normal_of(operand) if normal == Normal.generator(node) else None
-    return None
+Settle = Callable[[Normal], Normal]
+_HALF = Normal.of(fmpq(1, 2))
+_LARGEST_EXACT_GAMMA = 1000
 
 
 def raised(base: Normal, exponent: Normal) -> Normal:
     """The principal value of a power. Both operands must be settled."""
-    value, base_value = exponent.number(), base.number()
-    if value is not None and (whole := value.integer()) is not None:
-        return base**whole
-    if value is not None and base_value is not None:
-        folded = build.power(Number(base_value), Number(value))
-        if isinstance(folded, Number):
-            return Normal.of(folded.value)
-    if not base:
-        return Normal.generator(Power(build.ZERO, exponent.formula()))
-    if value is not None and not value.imag:
-        return _rational_power(base, value.real)
-    return _exponential(exponent * _logarithm(base))
+    number = exponent.number()
+    if (number is None or number.integer() is None) and (split := declared_split(base)):
+        if number is not None and not number.imag:
+            return split.raised(number.real)
+        return exponentials.exponential(exponent * split.logarithm())
+    return exponentials.power(base, exponent)
 
 
-def root(base: Normal, index: int) -> Normal:
-    return Normal.generator(Power(base.formula(), build.number(fmpq(1, index))))
+def applied(function: Function, *arguments: Normal, settle: Settle = tied) -> Normal:
+    """The function's value. The arguments must be settled."""
+    if not isinstance(function, Record):
+        return opaque(function, *arguments)
+    if function is SQRT:
+        return raised(arguments[0], _HALF)
+    if function is EXP:
+        return exponentials.exponential(*arguments)
+    if function in CIRCULAR or function in HYPERBOLIC:
+        return trigonometric(function, *arguments)
+    if function is LN or function in INVERTED:
+        return _inverse(function, *arguments)
+    if (value := _special(function, arguments, settle)) is not None:
+        return value
+    operands = [argument.formula() for argument in arguments]
+    if (exact := function.exact(operands) or function.folded(operands)) is not None:
+        return evaluated(exact, settle)
+    if function.parity and is_negated(arguments[0]):
+        mirrored = applied(function, -arguments[0], settle=settle)
+        return mirrored if function.parity == "even" else -mirrored
+    return Normal.generator(Call(function, *operands))
 
 
-def _rational_power(base: Normal, exponent: fmpq) -> Normal:
-    value = base.number()
-    if value is None or value.imag:
-        return root(base, int(exponent.q)) ** int(exponent.p)
-    # Roots of primes are independent, so sqrt(6) is kept as sqrt(2)*sqrt(3).
-    factors: list[tuple[fmpz | int, fmpq]] = [(-1, exponent)] if value.real < 0 else []
-    for part, sign in ((abs(value.real.p), 1), (value.real.q, -1)):
-        smooth = part.factor_smooth(_TRIAL_DIVISION_BITS) if part.bit_length() < 999 else None
-        factors += [(p, exponent * sign * int(n)) for p, n in smooth or [(part, 1)] if p > 1]
-    result = UNITY
-    for factor, power in factors:
-        number, fraction = Normal.of(fmpq(factor)), power - power.floor()
-        result *= number ** int(power.floor())
-        if factor == -1 and fraction == _HALF:
-            result *= I
-        elif fraction:
-            result *= root(number, int(fraction.q)) ** int(fraction.p)
-    return result
+def _inverse(function: Record, argument: Normal) -> Normal:
+    if (number := exponentials.rounded(function, argument)) is not None:
+        return number
+    if function is not LN:
+        return inverse_circular(function, argument)
+    split = declared_split(argument)
+    return split.logarithm() if split else exponentials.logarithm(argument)
 
 
-def _logarithm(argument: Normal) -> Normal:
-    if argument == UNITY:
-        return NOUGHT
-    exponent = argument_of(argument, EXP)
-    if exponent is not None and (value := exponent.number()) is not None and not value.imag:
-        return exponent
-    return opaque(LN, argument)
+def _special(record: Record, arguments: tuple[Normal, ...], settle: Settle) -> Normal | None:
+    """What takes more than the record says. Numbers are left to its fold, which checks them."""
+    if record in (GAMMA, FACTORIAL):
+        return _at_half(arguments[0] + UNITY if record is FACTORIAL else arguments[0])
+    if all(argument.number() is not None for argument in arguments):
+        return None
+    if record in (RE, IM):
+        return parts.part(record, *arguments)
+    if record is CONJ:
+        return _conjugate(arguments[0], settle)
+    if record in (ABS, SIGN, ARG):
+        return {ABS: parts.size, SIGN: parts.direction, ARG: parts.angle}[record](*arguments)
+    if record is ATAN2:
+        return parts.angle_of_point(*arguments)
+    return switches.decided(record, arguments, settle)
 
 
-def _inverse(function: Function, argument: Normal) -> Normal:
-    """The inverse circular functions know their values at multiples of pi/12."""
-    if all(isinstance(generator, Power) for generator in argument.used()) and argument.size < 4:
-        forward = next(f for f, inverse in _INVERSES.items() if inverse is function)
-        for twelfths in range(13) if function is ARCCOS else range(-6, 7):
-            if (twelfths % 2 and twelfths % 3) or (forward is TAN and abs(twelfths) == 6):
-                continue
-            if argument == _at_twelfths(forward, twelfths):
-                return PI.scaled(fmpq(twelfths, 12))
-    return opaque(function, argument)
+def _at_half(argument: Normal) -> Normal | None:
+    """gamma at a whole number and a half."""
+    number = (argument - _HALF).number()
+    shift = None if number is None else number.integer()
+    if shift is None or abs(shift) > _LARGEST_EXACT_GAMMA:
+        return None
+    return rising(_HALF, shift) * exponentials.power(PI, _HALF)
 
 
-def _at_twelfths(function: Function, twelfths: int) -> Normal:
-    """A circular function of `twelfths*pi/12`, in square roots."""
-    two, three = root(Normal.of(2), 2), root(Normal.of(3), 2)
-    if function is TAN:
-        whole, step = Normal.of(2), (twelfths + 5) % 12 - 5
-        tangents = [NOUGHT, whole - three, three.scaled(fmpq(1, 3)), UNITY, three, whole + three]
-        return UNITY / NOUGHT if step == 6 else tangents[abs(step)].scaled(-1 if step < 0 else 1)
-    step = (twelfths + (6 if function is COS else 0)) % 24
-    doubled = [NOUGHT, two * (three - UNITY).scaled(_HALF), UNITY, two, three]
-    doubled += [two * (three + UNITY).scaled(_HALF), Normal.of(2)]
-    return doubled[min(step % 12, 12 - step % 12)].scaled(_HALF if step < 12 else -_HALF)
+def _conjugate(value: Normal, settle: Settle) -> Normal:
+    if is_real(value):
+        return value
+
+    def leaf(node: Formula) -> Normal | None:
+        if isinstance(node, Call) and node.function is CONJ:
+            (inner,) = node.operands
+            return opaque(CONJ, normal_of(inner))
+        return _leaf(node)
+
+    return evaluated(true_conjugate(value.formula()), settle, leaf)
 
 
-def addend(normal: Normal, *factors: Formula) -> fmpq:
-    """The rational coefficient of a product of generators, in the polynomial part."""
-    if not all(factor in normal.generators for factor in factors):
-        return fmpq(0)
-    polynomial = normal.top if normal.is_polynomial else normal.top // normal.bottom
-    return polynomial[tuple(int(generator in factors) for generator in normal.generators)]
+def _leaf(node: Formula) -> Normal | None:
+    whole = isinstance(node, Expanded) and not node.substituted
+    return normal_of(node) if whole or not node.operands or is_sealed(node) else None
 
 
-def _split(exponent: Normal) -> tuple[list[tuple[Normal, Normal]], Normal]:
-    """Addends whose `exp` is algebraic, or a number, each with that value; and the rest."""
-    addends = []
-    for generator in exponent.used():
-        if isinstance(generator, Call) and generator.function is LN:
-            if power := addend(exponent, generator):
-                value = raised(normal_of(generator.operands[0]), Normal.of(power))
-                addends.append((Normal.generator(generator).scaled(power), value))
-    if quarters := int(2 * addend(exponent, build.PI, build.IMAGINARY_UNIT)):
-        addends.append(((I * PI).scaled(fmpq(quarters, 2)), I**quarters))
-    if chosen := accuracy():
-        shift = Gaussian(addend(exponent), addend(exponent, build.IMAGINARY_UNIT))
-        # A factor that snaps to 0 would take the rest of the exponential with it.
-        if shift and (factor := chosen.function("exp", shift)):
-            addends.append((Normal.of(shift), Normal.of(factor)))
-    for part, _ in addends:
-        exponent -= part
-    return addends, exponent
+def evaluated(
+    formula: Formula, settle: Settle = tied, leaf: Callable[[Formula], Normal | None] = _leaf
+) -> Normal:
+    """A small formula in normal forms, such as a record gives."""
+    values = _Values(leaf)
+    for node in postorder([formula], skip=values):
+        values[node] = combined(node, [values[n] for n in node.operands], settle, settle)
+    return values[formula]
 
 
-def has_known_factor(exponent: Normal) -> bool:
-    """Whether `exp` splits an addend off this exponent."""
-    return bool(_split(exponent)[0])
+class _Values(dict[Formula, Normal]):
+    """It gains a leaf's value when it is asked for the leaf."""
+
+    def __init__(self, leaf: Callable[[Formula], Normal | None]) -> None:
+        self._leaf = leaf
+
+    def __contains__(self, node: object) -> bool:
+        assert isinstance(node, Formula)
+        if not super().__contains__(node) and (value := self._leaf(node)) is not None:
+            self[node] = value
+        return super().__contains__(node)
 
 
-def _twelfths(angle: Normal) -> int | None:
-    if build.PI not in angle.used():
-        return None if angle else 0
-    ratio = (angle / PI).scaled(12).number()
-    return None if ratio is None else ratio.integer()
-
-
-def _exponential(exponent: Normal) -> Normal:
-    addends, rest = _split(exponent)
-    if (twelfths := _twelfths(rest / I)) is None:
-        result = opaque(EXP, rest)
-    else:
-        result = _at_twelfths(COS, twelfths) + I * _at_twelfths(SIN, twelfths)
-    for _, value in addends:
-        result *= value
-    return result
-
-
-def _trigonometric(function: Function, angle: Normal) -> Normal:
-    circular = function in CIRCULAR
-    family, unit = (CIRCULAR, I) if circular else (HYPERBOLIC, UNITY)
-    kind = family.index(function)
-    if (twelfths := _twelfths(angle if circular else angle / I)) is not None:
-        value = _at_twelfths(CIRCULAR[kind], twelfths)
-        return value if circular or function is COSH else value * I
-    addends, rest = _split(angle * unit)
-    if addends:
-        sine, cosine = (_trigonometric(f, rest / unit) for f in family[:2])
-        for part, value in addends:
-            s, c = _sine_and_cosine(family, part / unit, value, unit)
-            sine, cosine = sine * c + cosine * s, cosine * c + sine * s * unit * unit
-        return sine / cosine if kind == 2 else (sine, cosine)[kind]
-    if angle.is_complex and angle.degree(build.IMAGINARY_UNIT) == 1 and _is_real(angle / I):
-        other = _trigonometric((HYPERBOLIC if circular else CIRCULAR)[kind], angle / I)
-        return other if kind == 1 else other * I
-    if all(coefficient < 0 for coefficient in angle.top.coeffs()):
-        return opaque(function, -angle).scaled(1 if kind == 1 else -1)
-    return opaque(function, angle)
-
-
-def _sine_and_cosine(
-    family: tuple[Function, ...], angle: Normal, exponential: Normal, unit: Normal
-) -> tuple[Normal, Normal]:
-    if angle.number() is not None:
-        return applied(family[0], angle), applied(family[1], angle)
-    inverse = UNITY / exponential
-    return ((exponential - inverse) / unit).scaled(_HALF), (exponential + inverse).scaled(_HALF)
-
-
-def _is_real(normal: Normal) -> bool:
-    return build.IMAGINARY_UNIT not in normal.used()
+def combined(node: Formula, operands: Sequence[Normal], settle: Settle, divisor: Settle) -> Normal:
+    """A node's value from those of its operands. `divisor` settles what is divided by."""
+    match node:
+        case Power(_, exponent) if (whole := build.integer_of(exponent)) is not None:
+            prepare = divisor if whole < 0 else settle
+            return (operands[0] if 0 < whole < 4 else prepare(operands[0])) ** whole
+        case Quotient():
+            return operands[0] / divisor(operands[1])
+        case Power():
+            base, power = map(settle, operands)
+            return raised(divisor(base) if is_negated(power) else base, power)
+        case Negation():
+            return -operands[0]
+        case Call(function):
+            return applied(function, *map(settle, operands), settle=settle)
+        case Expanded():
+            normal: Normal = node.normal
+            pairs = zip(normal.generators, node.operands, operands, strict=True)
+            images = {generator: value for generator, new, value in pairs if new is not generator}
+            return normal.numerator.at(images) / divisor(normal.denominator.at(images))
+        case Polynomial():
+            return total(
+                math.prod((operands[k] ** n for k, n in powers), start=Normal.of(coefficient))
+                for coefficient, powers in node.terms
+            )
+        case Sum():
+            return operands[0] + operands[1]
+        case Difference():
+            return operands[0] - operands[1]
+        case Product():
+            return operands[0] * operands[1]
+    assert isinstance(node, Shaped)
+    return operands[0]

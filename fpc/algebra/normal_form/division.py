@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fpc.algebra.normal_form.common_basis import on_common_basis
 from fpc.algebra.normal_form.generators import Generators
-from fpc.algebra.normal_form.identities import on_common_basis, settled
+from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, aligned
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.polynomials import gaussian

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, normal_of
-from fpc.algebra.normal_form.radicals import as_root
+from fpc.algebra.normal_form.unevaluated import as_root
 from fpc.algebra.polynomials import rings as polynomials
 from fpc.formulas import build
 from fpc.formulas.nodes import Call, Formula, Number, Power, Variable

@@ -15,6 +15,7 @@ from fpc.algebra.normal_form.generators import Generators, fingerprint, in_order
 from fpc.algebra.polynomials import gaussian
 from fpc.algebra.polynomials import rings as polynomials
 from fpc.algebra.polynomials.rings import Poly, common_divisor, context, product
+from fpc.formulas import build
 from fpc.formulas.build import IMAGINARY_UNIT, infinity
 from fpc.formulas.nodes import Expanded, Formula, Number, Variable
 from fpc.formulas.numbers import Gaussian
@@ -258,6 +259,7 @@ class Normal:
 
 
 NOUGHT, UNITY = Normal.of(0), Normal.of(1)
+I, PI = Normal.of(Gaussian(0, 1)), Normal.generator(build.PI)  # noqa: E741
 
 
 def aligned(normals: Sequence[Normal]) -> list[Normal]:
@@ -332,11 +334,20 @@ def horner(coefficients: Mapping[int, Normal], point: Normal) -> Normal:
     return result * top**degree if degree else result
 
 
+def addend(normal: Normal, *factors: Formula) -> fmpq:
+    """The rational coefficient of a product of generators, in the polynomial part."""
+    if not all(factor in normal.generators for factor in factors):
+        return fmpq(0)
+    polynomial = normal.top if normal.is_polynomial else normal.top // normal.bottom
+    return polynomial[tuple(int(generator in factors) for generator in normal.generators)]
+
+
 def normal_of(operand: Formula) -> Normal:
     """The inverse of `Normal.formula`, for the operands of generators."""
     match operand:
         case Number(value):
             return Normal.of(value)
-        case Expanded(normal):
-            return normal
+        case Expanded():
+            whole: Normal = operand.normal
+            return whole
     return Normal.generator(operand)

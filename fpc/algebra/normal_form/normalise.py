@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from fpc.algebra.normal_form.calls import applied, raised
-from fpc.algebra.normal_form.generators import in_order
+from fpc.algebra.normal_form.calls import combined
+from fpc.algebra.normal_form.generators import in_order, is_sealed
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import Normal, normal_of, product_of, total
+from fpc.algebra.normal_form.zeros import as_divisor
 from fpc.algebra.polynomials.rings import Poly
-from fpc.formulas import build
+from fpc.errors import FormulaError
+from fpc.formulas.conditions import AND, IF, OR
 from fpc.formulas.conventions import accuracy
 from fpc.formulas.nodes import (
     Call,
     Difference,
     Expanded,
     Formula,
-    Negation,
     Number,
-    Partial,
-    Polynomial,
-    Power,
     Product,
-    Quotient,
-    Shaped,
     Sum,
     Variable,
     postorder,
@@ -69,7 +64,7 @@ class _Leaves:
 
     def __contains__(self, node: Formula) -> bool:
         whole = isinstance(node, Expanded) and not node.substituted
-        if whole or not node.operands or isinstance(node, Partial) or node in self.known:
+        if whole or not node.operands or is_sealed(node) or node in self.known:
             self.met[node] = None
             return True
         return False
@@ -98,18 +93,40 @@ class _Evaluation:
         self.nodes = list(postorder([root], skip=leaves))  # type: ignore[arg-type]
         self.values = leaves.values()
         self.uses = Counter(operand for node in self.nodes for operand in node.operands)
+        # Only a branch that is taken may fail the whole.
+        self.chooses = any(isinstance(n, Call) and n.function is IF for n in self.nodes)
+        self.errors: dict[Formula, FormulaError] = {}
 
     def result(self) -> Normal:
         for node in self.nodes:
-            if isinstance(node, Sum | Difference | Product):
-                self.values[node] = self._extended(node)
-            else:
-                self.values[node] = _combined(node, [self._take(n) for n in node.operands])
+            try:
+                self.values[node] = self._value(node)
+            except FormulaError as error:
+                if not self.chooses:
+                    raise
+                self.errors[node] = error
         return self._take(self.root)
+
+    def _value(self, node: Formula) -> Normal | _Chain:
+        if isinstance(node, Sum | Difference | Product):
+            return self._extended(node)
+        if isinstance(node, Call) and node.function in (IF, AND, OR):
+            return self._chosen(node)
+        operands = [self._take(operand) for operand in node.operands]
+        return combined(node, operands, settled, as_divisor)
+
+    def _chosen(self, node: Call) -> Normal:
+        first, *others = node.operands
+        condition = self._take(first)
+        if condition.number() is None:
+            return combined(node, [condition, *map(self._take, others)], settled, as_divisor)
+        if node.function is IF:
+            return self._take(others[0 if condition else 1])
+        return condition if bool(condition) is (node.function is OR) else self._take(others[0])
 
     def _extended(self, node: Sum | Difference | Product) -> _Chain:
         join = product_of if isinstance(node, Product) else total
-        chain = self.values[node.left]
+        chain = self.values.get(node.left)
         if isinstance(chain, _Chain) and chain.join is join and self.uses[node.left] == 1:
             del self.values[node.left]
         else:
@@ -119,35 +136,15 @@ class _Evaluation:
         return chain
 
     def _take(self, node: Formula) -> Normal:
-        value = self.values.pop(node)
+        if node in self.errors:
+            raise self.errors[node]
+        value = self.values[node]
         if isinstance(value, _Chain):
-            value = value.join(value.operands)
+            value = self.values[node] = value.join(value.operands)
         self.uses[node] -= 1
-        if self.uses[node] > 0:
-            self.values[node] = value
+        if self.uses[node] <= 0:
+            del self.values[node]
         return value
 
 
-def _combined(node: Formula, operands: list[Normal]) -> Normal:
-    match node:
-        case Power(_, exponent) if (whole := build.integer_of(exponent)) is not None:
-            return (operands[0] if 0 < whole < 4 else settled(operands[0])) ** whole
-        case Quotient():
-            return operands[0] / settled(operands[1])
-        case Power():
-            return raised(*map(settled, operands))
-        case Negation():
-            return -operands[0]
-        case Call(function):
-            return applied(function, *map(settled, operands))
-        case Expanded(normal):
-            pairs = zip(normal.generators, node.operands, operands, strict=True)
-            images = {generator: value for generator, new, value in pairs if new is not generator}
-            return normal.numerator.at(images) / settled(normal.denominator.at(images))
-        case Polynomial():
-            return total(
-                math.prod((operands[k] ** n for k, n in powers), start=Normal.of(coefficient))
-                for coefficient, powers in node.terms
-            )
-    assert isinstance(node, Shaped)
-    return operands[0]
+Expanded.simplified = simplified

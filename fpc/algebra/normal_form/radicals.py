@@ -5,22 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-from fpc.algebra.normal_form.calls import root
 from fpc.algebra.normal_form.normal import Normal, horner, normal_of, total
+from fpc.algebra.normal_form.unevaluated import as_root, root
 from fpc.formulas.build import IMAGINARY_UNIT, MINUS_ONE
-from fpc.formulas.nodes import Formula, Number, Power, Variable
+from fpc.formulas.nodes import Formula, Number, Variable
+
+__all__ = ["as_root"]
 
 # Past these sizes a hidden common factor is not worth the products that would show it.
 _MOST_TERMS_TO_CANCEL = 2000
 _HIGHEST_INDEX_TO_CANCEL = 60
-
-
-def as_root(generator: Formula) -> tuple[Formula, int] | None:
-    """The base and the index of a root."""
-    match generator:
-        case Power(base, Number(exponent)):
-            return base, int(exponent.real.q)
-    return None
 
 
 def with_common_roots(normals: Sequence[Normal]) -> list[Normal]:
@@ -71,15 +65,15 @@ def cancelled(normal: Normal) -> Normal:
         found = as_root(generator)
         if found and found[1] <= _HIGHEST_INDEX_TO_CANCEL:
             base, index = normal_of(found[0]), found[1]
-            solved = _solved_for_variable(base, Normal.generator(generator) ** index)
+            solved = solved_for_variable(base, Normal.generator(generator) ** index)
             if solved:
                 normal = rewritten(normal.at(solved), generator, index, base)
             else:
-                normal = min([normal, *_extensions(normal, generator, index)], key=_complexity)
+                normal = min([normal, *_extensions(normal, generator, index)], key=complexity)
     return normal
 
 
-def _solved_for_variable(base: Normal, value: Normal) -> dict[Formula, Normal]:
+def solved_for_variable(base: Normal, value: Normal) -> dict[Formula, Normal]:
     """With a variable written through the root, the quotient is one of plain polynomials."""
     for variable in base.used() if base.is_polynomial else ():
         if isinstance(variable, Variable) and (slope := base.derivative(variable)).number():
@@ -101,7 +95,8 @@ def _extensions(normal: Normal, generator: Formula, index: int) -> Iterator[Norm
             yield top / bottom
 
 
-def _complexity(normal: Normal) -> tuple[int, int, int]:
+def complexity(normal: Normal) -> tuple[int, int, int]:
+    """Of a quotient. What counts first is the degree of its denominator in what varies."""
     constants = {g for g in normal.used() if (r := as_root(g)) and isinstance(r[0], Number)}
     constants.add(IMAGINARY_UNIT)
     varying = [k for k, g in enumerate(normal.generators) if g not in constants]

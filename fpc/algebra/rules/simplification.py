@@ -32,11 +32,11 @@ def simplify(
     if "STSIMP" in modes:
         course.allowance = _FREE_ROUNDS * course.work
         passes = [Pass(rule, course, lambda names: mode_of(names) == "STSIMP") for rule in rules]
-        return _until_settled(normal, passes)
+        return _to_fixed_point(normal, passes)
     return normal
 
 
-def _until_settled(normal: Normal, passes: Sequence[Pass]) -> Normal:
+def _to_fixed_point(normal: Normal, passes: Sequence[Pass]) -> Normal:
     last_active: dict[str, int] = {}
     landmark, rounds = normal, 0
 
