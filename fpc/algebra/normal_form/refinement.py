@@ -39,7 +39,6 @@ _IDENTITIES = {
     "asinh": "ln(x + sqrt(x^2 + 1))",
     "acosh": "ln(x + sqrt(x - 1)*sqrt(x + 1))",
     "atanh": "ln((1 + x)/(1 - x))/2",
-    "erfc": "1 - erf(x)",
     "binomial": "gamma(n + 1)/(gamma(k + 1)*gamma(n - k + 1))",
     "re": "(x + conj(x))/2",
     "im": "(x - conj(x))/(2*i)",
@@ -110,6 +109,9 @@ def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
         return None
     if record is LN:
         return Refinement(full_split(arguments[0]).logarithm(), Risk.NOTHING)
+    if record.parity and arguments[0].top.leading_coefficient() < 0:
+        mirrored = opaque(record, -arguments[0])
+        return Refinement(mirrored if record.parity == "even" else -mirrored, Risk.CLARITY)
     if text := _IDENTITIES.get(record.name) or record.equals:
         risk = Risk.CLARITY if record.name in ELEMENTARY else Risk.DIGITS
         return Refinement(evaluated(record.read(text, generator.operands)), risk)
@@ -119,8 +121,6 @@ def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
 
 def _of_call(record: Record, arguments: list[Normal]) -> Normal | None:
     argument = arguments[0]
-    if record.parity and argument.top.leading_coefficient() < 0:
-        return opaque(record, -argument).scaled(1 if record.parity == "even" else -1)
     if record in (ABS, SIGN, CBRT):
         return _by_factors(record, argument)
     if record is FLOOR and (whole := Normal.of(addend(argument).floor() + fmpq(0))):
