@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from fpc import driver, targets
 from fpc.algebra.series.operations import as_polynomial
 from fpc.cli.streams import CommandError, check_apart, read_source
-from fpc.errors import FormulaError, Span
+from fpc.errors import FormulaError
 from fpc.formulas.calculus import free_variables, variables_of
 from fpc.formulas.nodes import Formula
-from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
-from fpc.ir.lowering import lower
+from fpc.formulas.specs import CauchySpec, ModuleSpec
+from fpc.ir.constants import constant_of
 from fpc.loading import import_code
 from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
@@ -151,15 +151,13 @@ def _formula(name: str, text: str) -> Formula:
 
 def number(name: str, text: str) -> complex:
     """A formula without variables, rounded once. It is a float if it is real."""
-    formula, nowhere = _formula(name, text), Span(0, 0)
-
+    formula = _formula(name, text)
     if variables := variables_of([formula]):
         raise CommandError(f"{name} must be a number, but {variables[0].name} has no value")
-    kernel = KernelSpec(name, (), frozenset(), (Output(name, formula, nowhere),), nowhere)
-    result = lower(kernel, 0).instructions[-1]
-    if result.operation != "constant" or not cmath.isfinite(result.value):
+    constant = constant_of(formula)
+    if not constant or not cmath.isfinite(value := complex(constant.number)):
         raise CommandError(f"{name} must be a finite number, and {text} is not")
-    return result.value if result.value.imag else result.value.real
+    return value if value.imag else value.real
 
 
 def real_number(name: str, text: str) -> float:

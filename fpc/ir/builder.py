@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from decimal import Decimal
 
-from fpc.ir.code import Instruction
+from fpc.formulas.record import Record
+from fpc.ir.code import CONDITIONS, Instruction, Literal, Type
 
 # Squaring doubles the rounding error, so past this exponent the C library does better.
 _MOST_BY_MULTIPLICATION = 1024
@@ -21,10 +23,11 @@ class Builder:
 
     def emit(self, instruction: Instruction) -> int:
         key = instruction
-        if instruction.operation in ("add", "multiply"):
-            key = Instruction(instruction.operation, tuple(sorted(instruction.operands)))
+        operation, operands = instruction[:2]
+        if operation in ("add", "multiply") and operands[0] > operands[1]:
+            key = Instruction(operation, operands[::-1], type=instruction.type)
         position = len(self.instructions)
-        if self._share or not instruction.operands:
+        if self._share or not operands:
             position = self._known.setdefault(key, position)
         if position == len(self.instructions):
             self.instructions.append(instruction)
@@ -38,14 +41,21 @@ class Builder:
             return self._combine(operation == "subtract", *operands)
         if operation in ("multiply", "divide"):
             return self._scale(operation, *operands)
-        return self.emit(Instruction(operation, operands))
+        result = Type.TRUTH if operation in CONDITIONS else Type.REAL
+        return self.emit(Instruction(operation, operands, type=result))
 
-    def constant(self, value: complex, in_domain: bool = True) -> int:
-        return self.emit(Instruction("constant", value=value, in_domain=in_domain))
+    def call(self, function: Record, *operands: int) -> int:
+        return self.emit(Instruction("call", operands, function=function))
+
+    def constant(self, value: Literal) -> int:
+        return self.emit(Instruction("constant", value=value))
+
+    def whole(self, value: int) -> int:
+        return self.constant(Literal(Decimal(value)))
 
     def integer_power(self, base: int, exponent: int) -> int:
         if exponent <= 0:
-            one = self.constant(1.0)
+            one = self.whole(1)
             return (
                 self._scale("divide", one, self.integer_power(base, -exponent)) if exponent else one
             )
@@ -68,14 +78,16 @@ class Builder:
             if position in live:
                 live.update(self.instructions[position].operands)
         moved = {old: new for new, old in enumerate(sorted(live))}
+        if len(moved) == len(self.instructions):
+            return tuple(self.instructions), moved
         kept = (self.instructions[old] for old in moved)
-        return tuple(i._replace(operands=tuple(moved[o] for o in i.operands)) for i in kept), moved
+        return tuple(each.with_operands(moved) for each in kept), moved
 
     def _negate(self, operand: int) -> int:
         negative, magnitude = self._signed(operand)
         instruction = self.instructions[operand]
-        if instruction.operation == "constant":
-            return self.constant(-instruction.value, instruction.in_domain)
+        if instruction.value:
+            return self.constant(-instruction.value)
         return magnitude if negative else self.emit(Instruction("negate", (operand,)))
 
     def _signed(self, position: int) -> tuple[bool, int]:

@@ -1,38 +1,100 @@
-"""Straight-line code: the form that a formula kernel has between formulas and source text."""
+"""Instructions: the form that a formula kernel has between formulas and source text."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from enum import IntEnum
 from typing import NamedTuple
 
-ARITHMETIC = frozenset({"add", "subtract", "multiply", "divide", "negate", "square"})
+from fpc.errors import Span
+from fpc.formulas.record import Record
+from fpc.ir.precision import Precision
 
-# These can take a real operand to a complex value.
-BRANCHED = frozenset({"sqrt", "ln", "arcsin", "arccos", "power"})
+ARITHMETIC = frozenset({"add", "subtract", "multiply", "divide", "negate", "square"})
+COMPARISONS = frozenset({"<", "<=", "=", "<>", ">=", ">"})
+CONDITIONS = COMPARISONS | {"AND", "OR", "NOT"}
+
+
+class Type(IntEnum):
+    REAL = 0
+    COMPLEX = 1
+    TRUTH = 2
+    INDEX = 3
+
+
+class Literal(NamedTuple):
+    """A constant, rounded to the routine's precision. Real arithmetic needs it `in_domain`."""
+
+    real: Decimal
+    imag: Decimal = Decimal(0)
+    in_domain: bool = True
+
+    def __neg__(self) -> Literal:
+        real, imag = (part.copy_negate() if part else part for part in (self.real, self.imag))
+        return Literal(real, imag, self.in_domain)
+
+
+NAN = Literal(Decimal("nan"))
 
 
 class Instruction(NamedTuple):
     """One value, computed from the values at the earlier positions `operands`.
 
-    `operation` is in `ARITHMETIC`, or is the name of an elementary function, or one of these:
+    `operation` is in `ARITHMETIC` or `CONDITIONS`, or is one of these:
 
     - "argument": the argument at `number`;
-    - "constant": `value`, which in real arithmetic is nan unless `in_domain`;
+    - "constant": `value`;
     - "power": the first operand raised to the second;
     - "whole_power": the operand raised to the large even integer `number`;
-    - "declared": a call of the declared function at `number`.
+    - "call": a call of the built-in `function`;
+    - "declared": a call of the caller's function at `number`;
+    - "select": the second operand where the first holds, and the third elsewhere;
+    - "factors": the triangular factors of the matrix whose rows are the operands;
+    - "solve": from factors and a right side, the solution; the transposed system's if `number`;
+    - "member": of a solution, the one at `number`;
+    - "refuse": an error if the operand holds, because a complex value stands for a real one.
+
+    A loop's body is all that depends on its "carried" values. Loops do not nest.
+
+    - "carried": starts as its operand. `number` only keeps it apart from others;
+    - "repeat": its operands are a condition, the carried values, and their next values. It goes
+      round while the condition holds at any point, but `number` times at most;
+    - "final": from a carried value and its "repeat", the last value.
+
+    Until a routine is typed, every number's `type` is REAL.
     """
 
     operation: str
     operands: tuple[int, ...] = ()
     number: int = 0
-    value: complex = 0
-    in_domain: bool = True
+    value: Literal | None = None
+    function: Record | None = None
+    type: Type = Type.REAL
 
     def cost(self) -> int:
-        if self.operation == "whole_power":
-            return self.number.bit_length() + self.number.bit_count() - 2
-        return 1 if self.operands or self.operation == "declared" else 0
+        match self.operation:
+            case "whole_power":
+                return self.number.bit_length() + self.number.bit_count() - 2
+            case "factors":
+                n = math.isqrt(len(self.operands))
+                return n * (n - 1) * (4 * n + 1) // 6
+            case "solve":
+                n = len(self.operands) - 1
+                return n * (2 * n - 1)
+            case "argument" | "constant" | "member" | "carried" | "repeat" | "final":
+                return 0
+        return 1
+
+    def with_operands(self, moved: Mapping[int, int] | Sequence[int]) -> Instruction:
+        """`moved` has the new position of each old one."""
+        return Instruction(self[0], tuple([moved[each] for each in self[1]]), *self[2:])
+
+    def carried_and_next(self) -> list[tuple[int, int]]:
+        """For a "repeat"."""
+        half = len(self.operands) // 2 + 1
+        return list(zip(self.operands[1:half], self.operands[half:], strict=True))
 
 
 class Argument(NamedTuple):
@@ -41,61 +103,31 @@ class Argument(NamedTuple):
 
 
 class DeclaredFunction(NamedTuple):
-    """A function that the caller supplies, or its derivative by the arguments at `partials`."""
+    """A function that the caller supplies, or its derivative by the arguments at `partials`.
+
+    It may stand for a `builtin` that a language lacks.
+    """
 
     name: str
     partials: tuple[int, ...]
     arity: int
+    builtin: Record | None = None
 
 
 class Routine(NamedTuple):
-    """A kernel's code. `results` has the position of each label's last value."""
+    """A kernel's code. `results` has the position of each label's last value.
+
+    `first_calls` has the output in which each built-in function is first called.
+    """
 
     arguments: tuple[Argument, ...]
     functions: tuple[DeclaredFunction, ...]
     instructions: tuple[Instruction, ...]
     results: dict[str, int]
     holds_i: bool
+    precision: Precision
+    first_calls: Mapping[Record, Span]
 
     def operations(self) -> int:
+        """A loop counts once."""
         return sum(instruction.cost() for instruction in self.instructions)
-
-
-class TypedRoutine:
-    """A routine as it runs in real arithmetic, or in complex with real values kept real."""
-
-    def __init__(self, routine: Routine, in_complex: bool) -> None:
-        self.routine = routine
-        self.instructions = routine.instructions
-        self.in_complex = in_complex
-        self.is_complex: list[bool] = []
-        for instruction in routine.instructions:
-            self.is_complex.append(in_complex and self._can_be_complex(instruction))
-
-    def constant(self, position: int) -> float | complex | None:
-        """The value at `position`, if it is a constant."""
-        instruction = self.instructions[position]
-        if instruction.operation != "constant":
-            return None
-        if self.is_complex[position]:
-            return instruction.value
-        return instruction.value.real if self.in_complex or instruction.in_domain else math.nan
-
-    def _can_be_complex(self, instruction: Instruction) -> bool:
-        operation, operands = instruction.operation, instruction.operands
-        if operation == "argument":
-            return not self.routine.arguments[instruction.number].real
-        if operation == "constant":
-            return instruction.value.imag != 0
-        if operation == "declared" or any(self.is_complex[operand] for operand in operands):
-            return True
-        if operation == "power" and isinstance(base := self.constant(operands[0]), float):
-            return not base > 0
-        return operation in BRANCHED
-
-
-def typed_forms(routine: Routine) -> list[TypedRoutine]:
-    """The ways in which the routine can run: the real one, if it has that, comes first."""
-    can_be_complex = routine.holds_i or not all(argument.real for argument in routine.arguments)
-    modes = [False] * (not routine.holds_i) + [True] * can_be_complex
-    return [TypedRoutine(routine, in_complex) for in_complex in modes]

@@ -58,9 +58,9 @@ class Precision(Enum):
         """Whether a number of this size is finite, and keeps all its digits."""
         return 2 - self.max_exponent <= log2_size < self.max_exponent
 
-    def digits(self, number: fmpq | arb) -> Decimal:
+    def digits(self, number: int | fmpq | arb) -> Decimal:
         """A short decimal that is read as the value of this type nearest to `number`."""
-        if not number or number == 0:
+        if number == 0:
             return Decimal(0)
         with working_bits(256):
             mantissa, exponent = map(int, arb(number).mid().man_exp())

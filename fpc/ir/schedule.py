@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from fpc.ir.code import Instruction, Routine
+from fpc.ir.code import Instruction, Type
 
 
-def schedule(routine: Routine) -> list[int]:
-    """All positions, each after its operands.
+def schedule(instructions: Sequence[Instruction], roots: Sequence[int]) -> list[int]:
+    """All positions, each after its operands, with the body of each loop in one piece.
 
     The order is depth-first, except that an instruction runs as soon as that ends a value's life.
     """
-    instructions = routine.instructions
     waiting_for = [set(instruction.operands) for instruction in instructions]
     unserved: list[set[int]] = [set() for _ in instructions]
     for position, operands in enumerate(waiting_for):
@@ -24,7 +24,7 @@ def schedule(routine: Routine) -> list[int]:
         return any(len(unserved[each]) == 1 and instructions[each].operands for each in operands)
 
     order: dict[int, None] = {}
-    for root in _depth_first(instructions, list(routine.results.values())):
+    for root in _depth_first(instructions, roots):
         ready = [root]
         while ready:
             if (position := ready.pop()) in order:
@@ -38,10 +38,40 @@ def schedule(routine: Routine) -> list[int]:
                 if len(unserved[operand]) == 1:
                     affected += unserved[operand]
             ready += [each for each in affected if not waiting_for[each] and ends_a_life(each)]
-    return list(order)
+    return _with_whole_loops(instructions, list(order))
 
 
-def _depth_first(instructions: Sequence[Instruction], roots: list[int]) -> Iterator[int]:
+def loops_of(instructions: Sequence[Instruction]) -> dict[int, int]:
+    """For each value in a loop's body, the position of the loop's "repeat"."""
+    loops = {
+        carried: position
+        for position, instruction in enumerate(instructions)
+        if instruction.operation == "repeat"
+        for carried, _ in instruction.carried_and_next()
+    }
+    for position, instruction in enumerate(instructions if loops else ()):
+        inside = [loops[each] for each in instruction.operands if each in loops]
+        if inside and instruction.operation != "final":
+            loops[position] = inside[0]
+    return loops
+
+
+def _with_whole_loops(instructions: Sequence[Instruction], order: list[int]) -> list[int]:
+    loops = loops_of(instructions)
+    bodies: defaultdict[int, list[int]] = defaultdict(list)
+    gathered = []
+    for position in order:
+        if position not in loops:
+            gathered.append(position)
+            continue
+        bodies[loops[position]].append(position)
+        if loops[position] == position:
+            body = bodies[position]
+            gathered += sorted(body, key=lambda each: instructions[each].operation != "carried")
+    return gathered
+
+
+def _depth_first(instructions: Sequence[Instruction], roots: Sequence[int]) -> Iterator[int]:
     """The operand that needs more storage goes first, as in Sethi and Ullman's method."""
     needs: list[int] = []
     for instruction in instructions:
@@ -63,22 +93,20 @@ def _depth_first(instructions: Sequence[Instruction], roots: list[int]) -> Itera
 
 
 class Storage:
-    """A numbered slot for each stored value, in a pool of real or of complex slots.
+    """A numbered slot for each stored value, in the pool of its type.
 
     `lifetimes` has the step that computes each value and the last that reads it. A step's
     result may take the slot of one of its operands.
     """
 
-    def __init__(
-        self, lifetimes: Mapping[int, tuple[int, int]], is_complex: Sequence[bool]
-    ) -> None:
+    def __init__(self, lifetimes: Mapping[int, tuple[int, int]], types: Sequence[Type]) -> None:
         self.slots: dict[int, int] = {}
-        self.sizes = {False: 0, True: 0}
-        free: dict[bool, list[int]] = {False: [], True: []}
+        self.sizes = dict.fromkeys(Type, 0)
+        free: dict[Type, list[int]] = {pool: [] for pool in Type}
         births = [(first, True, value) for value, (first, _) in lifetimes.items()]
         deaths = [(last, False, value) for value, (_, last) in lifetimes.items()]
         for _, born, value in sorted(births + deaths):
-            pool = is_complex[value]
+            pool = types[value]
             if not born:
                 free[pool].append(self.slots[value])
             elif free[pool]:
@@ -87,15 +115,3 @@ class Storage:
             else:
                 self.slots[value] = self.sizes[pool]
                 self.sizes[pool] += 1
-
-
-def lifetimes(
-    instructions: Sequence[Instruction], order: Sequence[int]
-) -> dict[int, tuple[int, int]]:
-    """For each value, the step of `order` that computes it and the last that reads it."""
-    spans: dict[int, tuple[int, int]] = {}
-    for step, position in enumerate(order):
-        spans[position] = step, step
-        for operand in instructions[position].operands:
-            spans[operand] = spans[operand][0], step
-    return spans

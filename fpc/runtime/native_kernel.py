@@ -16,6 +16,7 @@ from fpc.runtime.arrays import Array
 from fpc.runtime.building import build_library
 from fpc.runtime.callbacks import Callbacks
 from fpc.runtime.kernel import BlockFunction, FormulaKernel, aligned_with
+from fpc.runtime.principal import NOT_REAL
 from fpc.runtime.threads import in_threads, thread_count
 
 REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
@@ -26,12 +27,16 @@ V_ARRAY = struct.Struct("PNnn")  # the C type v_array
 
 
 class NativeForm(NamedTuple):
-    """C texts, their instructions a point, and the declared functions' arities."""
+    """C texts, their instructions a point, and the arities of the functions they call.
+
+    Those are the declared ones, and then the `supplied` built-ins, which C lacks.
+    """
 
     sources: tuple[str, ...]
     effort: int
     units: int = 1
     arities: tuple[int, ...] = ()
+    supplied: tuple[BlockFunction, ...] = ()
 
 
 @functools.cache
@@ -57,17 +62,22 @@ class NativeKernel(FormulaKernel[NativeForm]):
         self.output_places = places[len(self.shapes) :]
         self.table_rows = starts[-1]
         self.has_arrays = any(shapes)
+        forms = self.real_form, self.complex_form
+        self.calls_back = [bool(form and form.arities) for form in forms]
 
     def evaluate(self, *values: Any) -> list[Array]:
         """A single point takes a short cut past numpy's broadcasting."""
-        if self.functions:
+        if self.calls_back[0]:
             return super().evaluate(*values)
         if self.has_arrays:
             return self.at_real_point(values) or super().evaluate(*values)
         form, dtype = self.real_form, self.real_type
         if not (form and REAL_SCALARS.issuperset(map(type, values))):
             form, dtype = self.complex_form, self.complex_type
-            if not (form and all(map(is_scalar, values, self.is_real))):
+            scalars = not self.calls_back[1] and all(
+                map(is_scalar, values, self.is_real)
+            )
+            if not (form and scalars):
                 return super().evaluate(*values)
         table: Array = np.array(values + (0.0,) * len(self.outputs), dtype)
         fill_table(form, 1, table)
@@ -100,7 +110,7 @@ class NativeKernel(FormulaKernel[NativeForm]):
         functions: list[BlockFunction],
     ) -> None:
         shape, dtype = outputs[0].shape[1:], outputs[0].dtype
-        points = math.prod(shape)
+        points, functions = math.prod(shape), [*functions, *form.supplied]
         few = points <= 256 and points * self.table_rows <= 1 << 15
         if few and not functions:
             # Copying so few points takes less time than finding their addresses.
@@ -137,7 +147,9 @@ def fill_table(form: NativeForm, points: int, table: Array) -> None:
 
 
 def failure(status: int) -> Exception:
-    return MemoryError("no memory for work space")
+    return (
+        TypeError(NOT_REAL) if status == -2 else MemoryError("no memory for work space")
+    )
 
 
 def run_block(

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from fpc.formulas.specs import ModuleSpec
-from fpc.ir.code import TypedRoutine, typed_forms
+from fpc.ir.forms import TypedRoutine, typed_forms
 from fpc.ir.precision import Precision
-from fpc.ir.schedule import schedule
 from fpc.targets import templates
 from fpc.targets.c_code import c_routine
 from fpc.targets.c_library import c_library, whole_c_library
@@ -47,14 +46,15 @@ class CTarget(Target):
 
 def _section(kernel: Kernel, number: int, tables: set[str]) -> CSection:
     """`tables` has the names of the file's tables of sparsity, and gains this kernel's."""
-    interface, order = kernel.interface, schedule(kernel.routine)
+    interface = kernel.interface
     declarations, definitions, calls = [], [], []
-    for form in typed_forms(kernel.routine):
+    for form in typed_forms(kernel.routine, "c"):
         mode = "complex" if form.in_complex else "real"
         routine, parameters = f"kernel{number}_{mode}", _parameters(kernel, form)
         values = {"kernel": kernel, "mode": mode, "routine": routine, "parameters": parameters}
+        values["functions"] = _functions(kernel, form)
         declarations.append(templates.render("c/kernel.c.j2", defining=False, **values))
-        definitions.append(c_routine(form, order, routine))
+        definitions.append(c_routine(form, routine))
         definitions.append(templates.render("c/kernel.c.j2", defining=True, **values))
         calls.append(f"fpc_{mode}_{interface.name}")
     for port in interface.results:
@@ -69,6 +69,11 @@ def _section(kernel: Kernel, number: int, tables: set[str]) -> CSection:
     return CSection(summary, "\n".join(declarations), "\n".join(definitions), RUNNER_FILES)
 
 
+def _functions(kernel: Kernel, form: TypedRoutine) -> list[str]:
+    """The declared functions, and then the built-in ones that C lacks."""
+    return kernel.interface.functions + [each.name for each in form.functions if each.builtin]
+
+
 def _parameters(kernel: Kernel, form: TypedRoutine) -> list[tuple[str, str]]:
     """The declaration of each parameter, and its meaning."""
     interface, real_type = kernel.interface, kernel.precision.c_type
@@ -79,7 +84,7 @@ def _parameters(kernel: Kernel, form: TypedRoutine) -> list[tuple[str, str]]:
 
     parameters = [("size_t n", "the number of points")]
     parameters += [(f"const {real_type} *in_{p.name}", numbers(p)) for p in interface.inputs]
-    for name, function in zip(interface.functions, kernel.routine.functions, strict=True):
+    for name, function in zip(_functions(kernel, form), form.functions, strict=True):
         meaning = f"a function of {function.arity} argument{'s' * (function.arity != 1)}"
         parameters.append((f"fpc_function{kernel.precision.c_suffix} *call_{name}", meaning))
     parameters += [

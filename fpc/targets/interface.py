@@ -80,7 +80,7 @@ def compiled_kernels(
     kernels = []
     exported_names(spec, spell)
     for each in spec.kernels:
-        routine = lower(each, options.level)
+        routine = lower(each, options.level, Precision(options.precision))
         labels = _members(grouped(routine.results, each.output_arrays))
         routine = routine._replace(results={label: routine.results[label] for label in labels})
         interface = interface_of(each, routine, spell)

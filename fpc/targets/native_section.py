@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from fpc.ir.code import TypedRoutine
+from fpc.ir.forms import TypedRoutine
 from fpc.ir.precision import Precision
-from fpc.ir.schedule import schedule
 from fpc.targets import templates
 from fpc.targets.c_code import c_routine, effort, unit_count
 from fpc.targets.c_library import c_library
 from fpc.targets.c_text import PASTED_NAMES, RUNNER_FILES
+from fpc.targets.calls import supplied_functions
 from fpc.targets.options import Options
 from fpc.targets.python_kernel import KernelSection
 from fpc.targets.python_text import bracketed, text_literal
@@ -20,18 +20,25 @@ _LIBRARY, _ENTRIES = "KERNEL_LIBRARY_C", "KERNEL_ENTRIES_C"
 
 class NativeSection(KernelSection):
     kind = "native"
+    language = "c"
 
     def define(self, form: TypedRoutine) -> list[str]:
         name, units = self.form_name(form), unit_count(form)
-        source = c_routine(form, schedule(form.routine), "routine", units)
+        source = c_routine(form, "routine", units)
         self.definitions.append(f"{name} = {text_literal(source)}")
         self.texts = {_LIBRARY: "", _ENTRIES: templates.read("c/entries.c")}
         sources = bracketed(8, "sources=(", [_LIBRARY, name, _ENTRIES], ")")
         fields = [sources, f"effort={effort(form)}"]
         if units > 1:
             fields.append(f"units={units}")
-        if arities := tuple(function.arity for function in form.routine.functions):
+        if arities := tuple(function.arity for function in form.functions):
             fields.append(f"arities={arities}")
+        supplied, imports = supplied_functions(form)
+        if supplied:
+            fields.append(
+                "\n".join(["supplied=(", *(f"{'':12}{f}," for f in supplied), f"{'':8})"])
+            )
+            self.imports += imports
         return fields
 
 

@@ -3,31 +3,54 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from itertools import count
+import re
+from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
-from fpc.ir.code import TypedRoutine
-from fpc.ir.schedule import Storage, lifetimes
+from fpc.errors import FormulaError
+from fpc.formulas.record import Cut, Kind, Record
+from fpc.ir.code import Literal, Type
+from fpc.ir.forms import TypedRoutine
+from fpc.ir.precision import Precision
+from fpc.ir.schedule import Storage
 from fpc.targets.interface import Interface
 from fpc.targets.names import fresh_name
-from fpc.targets.python_module import bracketed
+from fpc.targets.python_text import LINE_LENGTH, bracketed
+from fpc.targets.renderer import (
+    ATOM,
+    POWER,
+    SIGN,
+    SUM,
+    Renderer,
+    Text,
+    decimal_text,
+    signs,
+)
 
-MOST_AS_EXPRESSIONS = 150
-_LONGEST_EXPRESSION = 60
-
-_SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(5)
-_INFIX = {
-    "add": ("+", _SUM),
-    "subtract": ("-", _SUM),
-    "multiply": ("*", _PRODUCT),
-    "divide": ("/", _PRODUCT),
-}
-_UFUNCS = {"ln": "log", "negate": "negative", "whole_power": "power"}
+_MOST_AS_EXPRESSIONS = 150
 _OFF_CUTS = {
-    "arcsin": "_off_real_cuts",
-    "arccos": "_off_real_cuts",
-    "arctan": "_off_imaginary_cuts",
+    Cut.FROM_ABOVE: "from_above",
+    Cut.OUTER_REAL: "off_real_cuts",
+    Cut.OUTER_IMAGINARY: "off_imaginary_cuts",
+}
+# The runtime's names, each with its module.
+_SUPPORT = {
+    **dict.fromkeys([*_OFF_CUTS.values(), "whole_power", "require_real"], "principal"),
+    "special": "scipy_functions",
+    **dict.fromkeys(["factorised", "solved"], "elimination"),
+}
+_UFUNCS = {
+    "negate": "negative",
+    "<": "less",
+    "<=": "less_equal",
+    "=": "equal",
+    "<>": "not_equal",
+    ">=": "greater_equal",
+    ">": "greater",
+    "AND": "logical_and",
+    "OR": "logical_or",
+    "NOT": "logical_not",
 }
 
 
@@ -39,127 +62,267 @@ class Body(NamedTuple):
     results: list[str]
     real_work: list[str]
     work: list[str]
+    imports: list[str]
 
 
-class _Text(NamedTuple):
-    text: str
-    binding: int = _ATOM
+def numpy_body(form: TypedRoutine, interface: Interface) -> Body:
+    """Statements are indented for a function's body, but for their first lines."""
+    taken = {"np", "complex", "range", *_SUPPORT}
 
-    def within(self, binding: int) -> str:
-        return self.text if self.binding >= binding else f"({self.text})"
-
-
-class NumpyWriter:
-    def __init__(self, form: TypedRoutine, interface: Interface) -> None:
-        self._form = form
-        self._interface = interface
-        self._taken = {"np", "complex"}
-        self._arguments = [self._local(name) for name in interface.arguments]
-        self._functions = [self._local(name) for name in interface.functions]
-        self._texts: dict[int, _Text] = {}
-        for position, instruction in enumerate(form.instructions):
-            if instruction.operation == "argument":
-                self._texts[position] = _Text(self._arguments[instruction.number])
-            elif (value := form.constant(position)) is not None:
-                self._texts[position] = python_literal(value)
-
-    def as_expressions(self) -> Body:
-        """Only results, values read twice and overlong expressions get a statement."""
-        instructions, results = self._form.instructions, self._form.routine.results.values()
-        labels = {p: self._local(n) for n, p in zip(self._interface.outputs, results, strict=True)}
-        reads = Counter(operand for instruction in instructions for operand in instruction.operands)
-        temporaries = (name for number in count() if (name := f"t{number}") not in self._taken)
-        statements = []
-        for position in range(len(instructions)):
-            if position in self._texts:
-                continue
-            value = self._texts[position] = self._expression(position)
-            if position in labels or reads[position] > 1 or len(value.text) > _LONGEST_EXPRESSION:
-                name = labels.get(position) or next(temporaries)
-                statements.append(f"{name} = {value.text}")
-                self._texts[position] = _Text(name)
-        return self._body(statements, [], [])
-
-    def in_place(self, order: list[int]) -> Body:
-        """One call a step, into a few work arrays, so that nothing is allocated."""
-        form = self._form
-        steps = [position for position in order if position not in self._texts]
-        spans = lifetimes(form.instructions, order)
-        for position in form.routine.results.values():
-            spans[position] = spans[position][0], len(order)
-        storage = Storage({position: spans[position] for position in steps}, form.is_complex)
-        work = [self._local(f"t{slot}") for slot in range(storage.sizes[form.in_complex])]
-        real_work = [self._local(f"r{slot}") for slot in range(storage.sizes[not form.in_complex])]
-        statements = []
-        ufuncs: dict[str, str] = {}
-        for position in steps:
-            pool = work if form.is_complex[position] == form.in_complex else real_work
-            target = pool[storage.slots[position]]
-            function, operands = self._call(position)
-            if function.startswith("np."):
-                if function not in ufuncs:
-                    ufuncs[function] = self._local(function.removeprefix("np."))
-                opening, operands = f"{ufuncs[function]}(", [*operands, f"out={target}"]
-            else:
-                opening = f"{target}[:] = {function}("
-            statements.append(bracketed(4, opening, operands, ")"))
-            self._texts[position] = _Text(target)
-        # Looking a name up in numpy takes a tenth of the time of a step.
-        lookups = [f"{local} = {function}" for function, local in ufuncs.items()]
-        return self._body(lookups + statements, real_work, work)
-
-    def _body(self, statements: list[str], real_work: list[str], work: list[str]) -> Body:
-        results = [self._texts[position].text for position in self._form.routine.results.values()]
-        return Body(self._arguments + self._functions, statements, results, real_work, work)
-
-    def _local(self, wish: str) -> str:
-        """Names that start with an underscore belong to the runtime."""
-        name = fresh_name(f"v{wish}" if wish.startswith("_") else wish, self._taken)
-        self._taken.add(name)
+    def local(wish: str) -> str:
+        """Names that start with an underscore belong to the module."""
+        taken.add(name := fresh_name(f"v{wish}" if wish.startswith("_") else wish, taken))
         return name
 
-    def _expression(self, position: int) -> _Text:
-        operation, operands = self._form.instructions[position][:2]
+    names = interface.arguments, interface.functions, interface.outputs
+    arguments, functions, labels = ([*map(local, group)] for group in names)
+    small = len(form.routine.instructions) <= _MOST_AS_EXPRESSIONS
+    renderer = (NumpyRenderer if small else _InPlace)(form, arguments, functions, labels, taken)
+    statements = renderer.write()
+    results = [renderer.values[position].text for position in form.results]
+    work = (renderer.real_work, renderer.work) if isinstance(renderer, _InPlace) else ([], [])
+    return Body(arguments + functions, statements, results, *work, renderer.import_lines())
+
+
+class NumpyRenderer(Renderer):
+    signs = signs("!=", "&", "|")
+    negation = "~", SIGN
+    longest_line = LINE_LENGTH - 4
+    module = "np"
+
+    def import_lines(self) -> list[str]:
+        return ["import numpy as np", *sorted(self.imports)]
+
+    def applied(self, function: str, operands: Sequence[Text], type: Type) -> Text:
+        return Text(f"{function}({', '.join(operand.text for operand in operands)})", type)
+
+    def ufunc(self, name: str, operands: Sequence[Text], type: Type) -> Text:
+        return self.applied(f"{self.module}.{name}", self._with_a_type(operands), type)
+
+    def support(self, name: str) -> str:
+        self.imports.add(f"from fpc.runtime.{_SUPPORT[name]} import {name}")
+        return name
+
+    def literal(self, value: Literal, type: Type) -> Text:
+        return python_number(value, type, self.form.precision, self.module)
+
+    def operator(self, operation: str, operands: Sequence[Text], type: Type) -> Text:
+        first, last = operands[0], operands[-1]
         # Python's own arithmetic would raise where numpy gives inf or nan.
-        if any(self._form.constant(operand) is None for operand in operands):
-            first, last = self._texts[operands[0]], self._texts[operands[-1]]
-            if operation in _INFIX:
-                sign, binding = _INFIX[operation]
-                return _Text(f"{first.within(binding)} {sign} {last.within(binding + 1)}", binding)
-            if operation == "negate":
-                return _Text(
-                    f"-{first.within(_PRODUCT)}", _PRODUCT if first.binding == _PRODUCT else _SIGN
-                )
-            if operation == "square":
-                return _Text(f"{first.within(_ATOM)}**2", _POWER)
-        function, arguments = self._call(position)
-        return _Text(f"{function}({', '.join(arguments)})")
+        if first.literal and last.literal:
+            return self.ufunc(_UFUNCS.get(operation, operation), operands, type)
+        if operation == "square":
+            simple = re.fullmatch(r"[\w.]+", first.text)
+            return Text(f"{first.within(ATOM)}{'**' if simple else ' ** '}2", type, POWER)
+        if operation in ("AND", "OR"):
+            sign, binding = self.signs[operation]
+            left = first.text if first.binding == binding else first.within(SIGN)
+            return Text(f"{left} {sign} {last.within(SIGN)}", type, binding)
+        return super().operator(operation, operands, type)
 
-    def _call(self, position: int) -> tuple[str, list[str]]:
-        """The function that computes a value, and its arguments."""
-        instruction, is_complex = self._form.instructions[position], self._form.is_complex[position]
-        operation = instruction.operation
-        operands = [self._texts[operand].text for operand in instruction.operands]
-        function = f"np.{_UFUNCS.get(operation, operation)}"
-        if operation == "declared":
-            function = self._functions[instruction.number]
-        elif operation == "whole_power":
-            operands.append(repr(float(instruction.number)))
-            function = "_whole_power" if is_complex else function
-        elif is_complex and operation in _OFF_CUTS:
-            operands[0] = f"{_OFF_CUTS[operation]}({operands[0]})"
-        elif is_complex and operation in ("sqrt", "ln", "power"):
-            operands[0] = f"_from_above({operands[0]})"
-        return function, operands
+    def call(self, function: Record, operands: Sequence[Text], type: Type) -> Text:
+        is_complex = any(operand.type is Type.COMPLEX for operand in operands)
+        module, _, name = (function.spelling("numpy", not is_complex) or "").rpartition(".")
+        if is_complex and function.cut:
+            operands = [*operands[:-1], self._off_cut(function.cut, operands[-1])]
+        if module == "numpy" and function.kind is not Kind.PART:
+            return self.ufunc(name, operands, type)
+        if module == "numpy":
+            return self.applied(f"{self.module}.{name}", operands, type)
+        if self.form.precision is Precision.EXTENDED:
+            raise lacking_in_extended(function, self.form)
+        if module == "scipy.special":
+            return self.applied(f"{self.support('special')}.{name}", operands, type)
+        self.imports.add(f"from {module} import {name}")
+        return self.applied(name, operands, type)
+
+    def power(self, base: Text, exponent: Text) -> Text:
+        if base.type is Type.COMPLEX:
+            base = self._off_cut(Cut.FROM_ABOVE, base)
+        return self.ufunc("power", [base, exponent], base.type)
+
+    def whole_power(self, base: Text, exponent: int) -> Text:
+        if base.type is Type.REAL:
+            return super().whole_power(base, exponent)
+        count = Text(decimal_text(Decimal(repr(float(exponent)))))
+        return self.applied(self.support("whole_power"), [base, count], base.type)
+
+    def select(self, condition: Text, yes: Text, no: Text) -> Text:
+        operands = [condition, *self._with_a_type([yes, no])]
+        return self.applied(f"{self.module}.where", operands, yes.type)
+
+    def declared(self, number: int, operands: Sequence[Text], type: Type) -> Text:
+        return self.applied(self.functions[number], [*map(self._typed, operands)], type)
+
+    def factors(self, entries: Sequence[Text], type: Type) -> Text:
+        opening = f"{(name := self.fresh('factors'))} = {self.support('factorised')}("
+        self._listing(opening, [entry.text for entry in self._with_a_type(entries)])
+        return Text(name, type)
+
+    def solve(self, factors: Text, right: Sequence[Text], transposed: bool) -> Text:
+        items = [factors.text, *(each.text for each in right)] + ["transposed=True"] * transposed
+        self._listing(f"{(name := self.fresh('solution'))} = {self.support('solved')}(", items)
+        return Text(name, factors.type)
+
+    def refuse(self, condition: Text) -> None:
+        self._listing(f"{self.support('require_real')}(", [f"unless={condition.text}"])
+
+    def open_loop(self, carried: Sequence[Text], passes: int) -> None:
+        self.line(f"for _ in range({passes}):")
+        self.margin = " " * 4
+
+    def close_loop(self, carried: Sequence[Text], following: Sequence[Text], again: Text) -> None:
+        for variable, value in zip(carried, following, strict=True):
+            self._copy(variable, value)
+        self.line(f"if not {self.module}.any({again.text}):")
+        self.line("    break")
+        self.margin = ""
+
+    def define(self, name: str, value: Text) -> None:
+        text = self._typed(value).text
+        indent = " " * (8 + len(self.margin))
+        if len(indent) - 4 + len(f"{name} = {text}") <= LINE_LENGTH:
+            self.line(f"{name} = {text}")
+        elif value.binding == ATOM and (call := re.fullmatch(r"([\w.]+\()(.*)\)", text)):
+            self._listing(f"{name} = {call[1]}", _split(call[2], ","))
+        else:
+            fits = len(indent + text) <= LINE_LENGTH
+            pieces = [text] if fits else _split(text, r" (?=[-+*/<>=!&|]+ )")
+            self.line(f"\n{indent}".join([f"{name} = (", *pieces]) + f"\n{indent[4:]})")
+
+    def output(self, number: int, value: Text) -> None:
+        pass
+
+    def reads_twice(self, operation: str) -> bool:
+        return False
+
+    def needs_variable(self, position: int) -> bool:
+        return True
+
+    def name_for(self, position: int) -> str:
+        numbers = self.outputs.get(position)
+        return self.labels[numbers[0]] if numbers else super().name_for(position)
+
+    def _copy(self, variable: Text, value: Text) -> None:
+        self.define(variable.text, value)
+
+    def _listing(self, opening: str, items: Sequence[str]) -> None:
+        self.line(bracketed(4 + len(self.margin), opening, items, ")"))
+
+    def _off_cut(self, cut: Cut, z: Text) -> Text:
+        return Text(f"{self.support(_OFF_CUTS[cut])}({self._typed(z).text})", Type.COMPLEX)
+
+    def _typed(self, value: Text) -> Text:
+        """A constant as a number of numpy's, for where no array gives it a type."""
+        if not value.literal:
+            return value
+        precision = self.form.precision
+        dtype = precision.complex_dtype if value.literal.imag else precision.dtype
+        return Text(f"{self.module}.{dtype}({value.text})", value.type)
+
+    def _with_a_type(self, operands: Sequence[Text]) -> Sequence[Text]:
+        if self.form.precision is Precision.DOUBLE or not all(each.literal for each in operands):
+            return operands
+        return [self._typed(operands[0]), *operands[1:]]
 
 
-def python_literal(value: float | complex) -> _Text:
-    if isinstance(value, float):
-        named = {"inf": "np.inf", "nan": "np.nan", repr(math.pi): "np.pi"}
-        size = repr(abs(value)).replace("e+", "e")
-        size = named.get(size, size)
-        return _Text(f"-{size}", _SIGN) if value < 0 else _Text(size)
-    real, imag = python_literal(value.real).text, python_literal(value.imag).text
-    if value.real or "np" in imag:
-        return _Text(f"complex({real}, {imag})")
-    return _Text(f"{imag.removesuffix('.0')}j", _SIGN if value.imag < 0 else _ATOM)
+def lacking_in_extended(function: Record, form: TypedRoutine) -> FormulaError:
+    calls = form.routine.first_calls
+    return FormulaError(
+        f"{function.name} comes from SciPy here, which lacks it in extended precision",
+        calls.get(function) or next(iter(calls.values()), None),
+        hint="use --precision double, or --target c",
+    )
+
+
+class _InPlace(NumpyRenderer):
+    """One call a step, into a few work arrays, so that nothing is allocated."""
+
+    most_inlined = 1
+    longest_line = 0
+
+    def plan(self) -> None:
+        super().plan()
+        for position in filter(self.lifetimes.__contains__, self.outputs):
+            self.lifetimes[position] = self.lifetimes[position][0], len(self.form.order)
+        self._storage = storage = Storage(self.lifetimes, self.form.types)
+        own = Type.COMPLEX if self.form.in_complex else Type.REAL
+        letters = {Type.REAL: "r", Type.COMPLEX: "z", Type.TRUTH: "c"} | {own: "t"}
+        self._pools = {
+            type: [self.fresh(f"{letter}{slot}") for slot in range(storage.sizes[type])]
+            for type, letter in letters.items()
+        }
+        self.work = self._pools[own]
+        self.real_work = self._pools[Type.REAL] if self.form.in_complex else []
+        self._ufuncs: dict[str, str] = {}
+
+    def write(self) -> list[str]:
+        statements = super().write()
+        # Looking a name up in numpy takes a tenth of the time of a step.
+        return [f"{local} = np.{name}" for name, local in self._ufuncs.items()] + statements
+
+    def write_value(self, position: int) -> None:
+        slot = self._storage.slots.get(position)
+        self._target = "" if slot is None else self._pools[self.form.types[position]][slot]
+        super().write_value(position)
+
+    def operator(self, operation: str, operands: Sequence[Text], type: Type) -> Text:
+        return self.ufunc(_UFUNCS.get(operation, operation), operands, type)
+
+    def ufunc(self, name: str, operands: Sequence[Text], type: Type) -> Text:
+        if name not in self._ufuncs:
+            self._ufuncs[name] = self.fresh(name)
+        if type is Type.TRUTH:
+            return self.applied(self._ufuncs[name], operands, type)
+        items = [*(each.text for each in self._with_a_type(operands)), f"out={self._target}"]
+        self._listing(f"{self._ufuncs[name]}(", items)
+        return Text(self._target, type)
+
+    def keep(self, position: int, value: Text) -> Text:
+        target = Text(self._target, value.type)
+        if value.text != target.text:
+            self._copy(target, value)
+        return target
+
+    def _copy(self, variable: Text, value: Text) -> None:
+        self.define(variable.text + "[:]" * (variable.type is not Type.TRUTH), value)
+
+
+def _split(text: str, separator: str) -> list[str]:
+    """At the separators that are outside all brackets."""
+    pieces, start = [], 0
+    for found in re.finditer(separator, text):
+        before = text[: found.start()]
+        if before.count("(") == before.count(")"):
+            pieces.append(text[start : found.start()].strip())
+            start = found.end()
+    return [*pieces, text[start:].strip()]
+
+
+def python_number(value: Literal, type: Type, precision: Precision, module: str = "np") -> Text:
+    real, imag = (_python_real(part, precision, module) for part in value[:2])
+    if type is Type.REAL:
+        return real
+    if "longdouble" in real.text + imag.text:
+        return Text(f"{real.text} + {imag.text} * 1j", type, SUM)
+    if value.real or module in imag.text:
+        return Text(f"complex({real.text}, {imag.text})", type)
+    return Text(f"{imag.text.removesuffix('.0')}j", type, imag.binding)
+
+
+def _python_real(value: Decimal, precision: Precision, module: str) -> Text:
+    size = value.copy_abs()
+    if not size.is_finite():
+        text = f"{module}.{'nan' if size.is_nan() else 'inf'}"
+    elif precision is Precision.EXTENDED and Decimal(float(size)) != size:
+        text = f'{module}.longdouble("{decimal_text(size)}")'
+    else:
+        text = f"{module}.pi" if float(size) == math.pi else decimal_text(size)
+    return Text(f"-{text}", binding=SIGN) if size and value.is_signed() else Text(text)
+
+
+def python_literal(value: float | complex) -> Text:
+    """In double precision."""
+    type = Type.COMPLEX if isinstance(value, complex) else Type.REAL
+    parts = Decimal(repr(value.real)), Decimal(repr(value.imag))
+    return python_number(Literal(*parts), type, Precision.DOUBLE)

@@ -6,7 +6,8 @@ import textwrap
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 
-from fpc.ir.code import TypedRoutine, typed_forms
+from fpc.formulas.record import Language
+from fpc.ir.forms import TypedRoutine, typed_forms
 from fpc.ir.precision import Precision
 from fpc.targets.interface import Kernel, Port
 from fpc.targets.names import fresh_name
@@ -19,6 +20,7 @@ class KernelSection(ABC):
 
     # The runtime has the module KIND_kernel, with the classes KindKernel and KindForm.
     kind: str
+    language: Language
 
     def __init__(self, kernel: Kernel, taken: set[str]) -> None:
         self.kernel, self.interface = kernel, kernel.interface
@@ -82,7 +84,7 @@ class KernelSection(ABC):
         ]
         if self.kernel.precision is not Precision.DOUBLE:
             fields.append(f'dtype="{self.kernel.precision.dtype}",')
-        for form in typed_forms(self.kernel.routine):
+        for form in typed_forms(self.kernel.routine, self.language):
             fields.append(
                 bracketed(4, f"{mode_of(form)}_form={kind}Form(", self.define(form), "),")
             )

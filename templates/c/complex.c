@@ -7,6 +7,9 @@ typedef struct { vreal re, im; } vcomplex;
 FPC_INLINE vcomplex vc_of(vreal re, vreal im) { return (vcomplex){re, im}; }
 FPC_INLINE vcomplex vc_real(vreal re) { return vc_of(re, vr_all(0)); }
 FPC_INLINE vcomplex vc_all(fpc_real re, fpc_real im) { return vc_of(vr_all(re), vr_all(im)); }
+FPC_INLINE vreal vc_re(vcomplex z) { return z.re; }
+FPC_INLINE vreal vc_im(vcomplex z) { return z.im; }
+FPC_INLINE vcomplex vc_conj(vcomplex z) { return vc_of(z.re, -z.im); }
 FPC_INLINE vcomplex vc_negate(vcomplex a) { return vc_of(-a.re, -a.im); }
 FPC_INLINE vcomplex vc_scale(vcomplex a, vreal x) { return vc_of(a.re * x, a.im * x); }
 FPC_INLINE vcomplex vc_shrink(vcomplex a, vreal x) { return vc_of(a.re / x, a.im / x); }
@@ -18,6 +21,10 @@ FPC_INLINE vcomplex vc_multiply(vcomplex a, vcomplex b) {
 }
 
 FPC_INLINE vcomplex vc_square(vcomplex a) { return vc_multiply(a, a); }
+
+FPC_INLINE vcomplex vc_select(vmask mask, vcomplex yes, vcomplex no) {
+    return vc_of(vr_select(mask, yes.re, no.re), vr_select(mask, yes.im, no.im));
+}
 
 /* Smith's method, which overflows only near where the quotient does. */
 FPC_OUTLINE vcomplex vc_divide(vcomplex a, vcomplex b) {
@@ -152,13 +159,32 @@ FPC_OUTLINE vcomplex vc_arccos(vcomplex z) {
     return vc_checked(value, vm_small(z), vc_off_real_cuts(z), FPC_LIBM(cacos));
 }
 
-FPC_OUTLINE vcomplex vc_arctan(vcomplex z) {
-    z = vc_over_i(vc_off_real_cuts(vc_times_i(z)));
+FPC_OUTLINE vcomplex vc_acosh(vcomplex z) {
+    vcomplex a = vc_sqrt(vc_of(z.re - 1, z.im)), b = vc_sqrt(vc_of(z.re + 1, z.im));
+    vcomplex value = vc_of(vr_asinh(a.re * b.re + a.im * b.im), 2 * vr_atan2(a.im, b.re));
+    return vc_checked(value, vm_small(z), vc_from_above(z), FPC_LIBM(cacosh));
+}
+
+FPC_INLINE vcomplex vc_asinh(vcomplex z) { return vc_over_i(vc_arcsin(vc_times_i(z))); }
+
+/* The cut above i is met from the right, and that below -i from the left. */
+FPC_INLINE vcomplex vc_off_imaginary_cuts(vcomplex z) {
+    return vc_over_i(vc_off_real_cuts(vc_times_i(z)));
+}
+
+/* On a cut, the sign of the real part's zero chooses the side. */
+FPC_OUTLINE vcomplex vc_signed_arctan(vcomplex z) {
     vreal x = z.re, y = vr_abs(z.im), to_pole = x * x + (1 - y) * (1 - y);
     vreal re = FPC_R(0.5) * vr_atan2(2 * x, (1 - y) * (1 + y) - x * x);
     vreal im = FPC_R(0.25) * vr_log1p(4 * y / to_pole);
     vcomplex value = vc_of(re, vr_select(VM(z.im < 0), -im, im));
     return vc_checked(value, vm_small(z) & vm_in_range(to_pole), z, FPC_LIBM(catan));
+}
+
+FPC_INLINE vcomplex vc_arctan(vcomplex z) { return vc_signed_arctan(vc_off_imaginary_cuts(z)); }
+
+FPC_INLINE vcomplex vc_atanh(vcomplex z) {
+    return vc_over_i(vc_signed_arctan(vc_times_i(vc_from_above(z))));
 }
 
 FPC_OUTLINE vcomplex vc_power(vcomplex z, vcomplex w) {

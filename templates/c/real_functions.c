@@ -64,22 +64,24 @@
 #define FPC_SINCE_235_2 FPC_BY_LANE_2
 #endif
 
-FPC_SINCE_222_1(vr_exp, exp)
-FPC_SINCE_222_1(vr_ln, log)
-FPC_SINCE_222_1(vr_sin, sin)
-FPC_SINCE_222_1(vr_cos, cos)
 FPC_SINCE_222_2(vr_power, pow)
-FPC_SINCE_235_1(vr_tan, tan)
-FPC_SINCE_235_1(vr_sinh, sinh)
-FPC_SINCE_235_1(vr_cosh, cosh)
-FPC_SINCE_235_1(vr_tanh, tanh)
-FPC_SINCE_235_1(vr_arcsin, asin)
-FPC_SINCE_235_1(vr_arccos, acos)
-FPC_SINCE_235_1(vr_arctan, atan)
-FPC_SINCE_235_2(vr_atan2, atan2)
-FPC_SINCE_235_1(vr_asinh, asinh)
-FPC_SINCE_235_1(vr_log1p, log1p)
 
-FPC_INLINE vreal vr_whole_power(vreal x, double exponent) {
-    return vr_power(x, vr_all((fpc_real)exponent));
-}
+#if defined FPC_REGISTER && FPC_BITS == 512
+#define FPC_ROUNDING(name, libm, mode) \
+    FPC_INLINE vreal name(vreal x) { \
+        __asm__("vrndscale" FPC_PACKED " %1, %0, %0" : "+v"(x) : "i"(mode)); \
+        return x; \
+    }
+#elif defined FPC_REGISTER && defined __AVX__
+#define FPC_ROUNDING(name, libm, mode) \
+    FPC_INLINE vreal name(vreal x) { \
+        __asm__("vround" FPC_PACKED " %1, %0, %0" : "+x"(x) : "i"(mode)); \
+        return x; \
+    }
+#else
+#define FPC_ROUNDING(name, libm, mode) FPC_BY_LANE_1(name, libm)
+#endif
+
+FPC_ROUNDING(vr_floor, floor, 9)
+FPC_ROUNDING(vr_ceil, ceil, 10)
+FPC_ROUNDING(vr_trunc, trunc, 11)

@@ -7,7 +7,11 @@ typedef struct {
     fpc_real **out;
     vreal *work;               /* values that one part leaves for another */
     fpc_real *passed, *returned; /* a declared function's arguments and values */
+    int *flags;
 } v_block;
+
+/* A part raises a flag for another pass of a loop, or where a value is complex and must not be. */
+enum { V_AGAIN, V_REFUSED };
 
 typedef int v_function(size_t n, const fpc_real *arguments, int real, fpc_real *values);
 
@@ -15,6 +19,8 @@ typedef struct {
     void (*run)(const v_block *);
     int function; /* the declared function to call afterwards, or -1 */
     int real;     /* whether its arguments are real */
+    int back;     /* at the end of a loop, the parts in its body */
+    int passes;   /* and the most times that they run */
 } v_part;
 
 typedef struct {
@@ -110,13 +116,23 @@ FPC_INLINE int v_run_block(const v_routine *routine, const v_call *call, const v
     size_t width = routine->width;
     for (size_t k = 0; k < routine->outputs; k++)
         block->out[k] = ragged ? spare + k * FPC_LANES * width : call->out[k] + first * width;
+    int passes = 0;
     for (const v_part *part = routine->parts; part < routine->parts + routine->part_count; part++) {
         part->run(block);
+        if (part->back) {
+            if (block->flags[V_AGAIN] && ++passes < part->passes) {
+                block->flags[V_AGAIN] = 0;
+                part -= part->back;
+                continue;
+            }
+            block->flags[V_AGAIN] = passes = 0;
+        }
         if (part->function < 0) continue;
         v_function *function = call->functions[part->function];
         int status = FPC_CALL(function, block->count, block->passed, part->real, block->returned);
         if (status) return status;
     }
+    if (block->flags[V_REFUSED]) return -2;
     for (size_t k = 0; ragged && k < routine->outputs; k++)
         memcpy(call->out[k] + first * width, block->out[k], block->count * width * sizeof(fpc_real));
     return 0;
@@ -133,8 +149,9 @@ FPC_OUTLINE int v_run(const v_routine *routine, const v_call *call, size_t first
     fpc_real **memory = (fpc_real **)malloc(arrays * sizeof(fpc_real *) + reals * sizeof(fpc_real));
     if (!memory) return -1;
     fpc_real *work = (fpc_real *)v_aligned(memory + arrays), *returned = work + size * routine->slots;
+    int flags[2] = {0, 0};
     v_block block = {0, (const fpc_real **)memory, memory + routine->arguments, (vreal *)work,
-                     returned + size * routine->width, returned};
+                     returned + size * routine->width, returned, flags};
     int status = 0;
     for (size_t at = first; at < last && !status; at += block.count) {
         block.count = last - at < size ? last - at : size;

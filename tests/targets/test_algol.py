@@ -161,6 +161,6 @@ def test_the_manual_s_example(tmp_path):
 
 def test_cauchy_block_is_refused():
     source = "OUTPUT R(y := x);\nCAUCHY p(t); UNKNOWN u; EQUATION DER(u, t) = u; END CAUCHY;"
-    with pytest.raises(fpc.FormulaError, match="CAUCHY block cannot be compiled") as caught:
+    with pytest.raises(fpc.FormulaError, match="--order") as caught:
         fpc.compile(source, "algol")
     assert caught.value.line == 2

@@ -120,7 +120,8 @@ def test_poles_give_infinities_and_no_exception(target):
 
 def test_numbers_outside_the_range_of_float64(target):
     formulas = ["x*10^400", "(1/x)/10^400", "10^-400/x", "x*ln(10^400)", "x*(exp(1000)/exp(999))"]
-    values = kernel(target, "x", *formulas, "x + 10^400", "x + 10^-400")(1e-300)
+    with pytest.warns(RuntimeWarning, match="outside the range"):
+        values = kernel(target, "x", *formulas, "x + 10^400", "x + 10^-400")(1e-300)
     expected = [1e100, 1e-100, 1e-100, 400e-300 * math.log(10), math.e * 1e-300, np.inf, 1e-300]
     assert_allclose(values, expected, rtol=1e-15)
     assert_allclose(kernel(target, "x", "(10^400)^x", "(10^-400)^x")(0.25), [1e100, 1e-100], 1e-15)

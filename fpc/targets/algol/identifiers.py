@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 
 from fpc.targets.names import c_name
@@ -24,9 +24,9 @@ _OF_RACKET = (
 class Scope:
     """Hands out identifiers that differ from each other, and from all that `library` declares."""
 
-    def __init__(self, library: str) -> None:
+    def __init__(self, library: str, taken: Iterable[str] = ()) -> None:
         self._taken = set(f"{_KEYWORDS} {_STANDARD} {_OF_THE_PROGRAM} {_OF_RACKET}".split())
-        self._taken.update(re.findall(r"procedure (\w+)\(", library))
+        self._taken.update(re.findall(r"procedure (\w+)\(", library), taken)
 
     def declare(self, names: Sequence[str]) -> list[str]:
         """An identifier for each name. Those that are fit as they stand are served first."""
