@@ -12,7 +12,7 @@ from fpc.algebra.normal_form.calls import applied, raised
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, normal_of
 from fpc.algebra.normal_form.normalise import normal_form
-from fpc.algebra.normal_form.radicals import as_root
+from fpc.algebra.normal_form.unevaluated import as_root
 from fpc.algebra.polynomials.rings import rows
 from fpc.errors import FormulaError
 from fpc.formulas import build

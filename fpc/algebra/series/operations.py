@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from fpc.algebra.normal_form import conjugation
 from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.expansion import Expansion, expand
@@ -108,8 +109,8 @@ def differentiate(value: Value, variable: Variable, known: Mapping[Formula, Form
 
 def conjugate(value: Value) -> Value:
     if isinstance(value, Formula):
-        return calculus.conjugate(value)
-    return value.mapped(lambda normal: normal_form(calculus.conjugate(normal.formula())))
+        return conjugation.conjugate(value)
+    return value.mapped(lambda normal: normal_form(conjugation.conjugate(normal.formula())))
 
 
 def substitute(value: Value, replacements: Mapping[Formula, Value]) -> Value:
