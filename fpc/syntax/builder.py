@@ -41,11 +41,28 @@ class TreeBuilder:
     def application(self, parts: Parts) -> tree.Application:
         return tree.Application(parts[0].value, parts[1], parts[0].span)
 
+    def array(self, parts: Parts) -> tree.ArrayLiteral:
+        return tree.ArrayLiteral(parts[1], parts[0].span)
+
+    def subscript(self, parts: Parts) -> tree.Subscript:
+        return tree.Subscript(parts[0], parts[2], parts[1].span)
+
     def formulas(self, parts: Parts) -> tuple[tree.Expression, ...]:
         return tuple(parts)
 
     def assignment(self, parts: Parts) -> tree.Assignment:
         return tree.Assignment(parts[0], parts[1], parts[0].span)
+
+    def definition(self, parts: Parts) -> tree.Definition:
+        _, name, parameters, body = parts
+        for each in name, *parameters:
+            if isinstance(each, tree.ImaginaryUnit):
+                cause = "i is the imaginary unit, so it cannot name a function or a parameter"
+                raise FormulaError(cause, each.span, "choose another name, such as j")
+            if not isinstance(each, tree.Name) or each.indices or each.text.startswith("@"):
+                hint = "tell cases apart with IF, as in f(n) := IF(n = 0, 1, n*f(n - 1))"
+                raise FormulaError("a definition needs a plain name here", each.span, hint)
+        return tree.Definition(name, parameters, body, name.span)
 
     def command(self, parts: Parts) -> tree.Command:
         return tree.Command(parts[0].value, parts[1] if parts[1:] else (), parts[0].span)
@@ -66,6 +83,23 @@ class TreeBuilder:
     def loop(self, parts: Parts) -> tree.Block:
         return tree.Block("FOR", parts[1], tuple(parts[2:]), [], parts[0].span)
 
+    def conditional(self, parts: Parts) -> tree.Block:
+        return tree.Block("IF", parts[1], (), [], parts[0].span)
+
+    def event(self, parts: Parts) -> tree.Event:
+        keyword, name, condition, *actions = parts
+        changes = tuple(filter(None, actions))
+        return tree.Event(name, condition, changes, None in actions, keyword.span)
+
+    def action(self, parts: Parts) -> tuple[tree.Expression, tree.Expression] | None:
+        """None for STOP."""
+        if parts[1:]:
+            return parts[0], parts[2]
+        if not isinstance(word := parts[0], tree.Name) or word.text.upper() != "STOP":
+            hint = "write THEN unknown = formula, or THEN STOP"
+            raise FormulaError("an action needs '='", word.span, hint)
+        return None
+
     def block(self, parts: Parts) -> tree.Block:
         arguments = parts[2] if parts[2:] else ()
         return tree.Block(parts[0].value, parts[1], arguments, [], parts[0].span)
@@ -82,7 +116,16 @@ class TreeBuilder:
 
     def comparison(self, parts: Parts) -> tree.Comparison:
         left, sign, right = parts
-        return tree.Comparison(left, _RELATIONS.get(sign.value, sign.value), right)
+        return tree.Comparison(left, _RELATIONS.get(sign.value, sign.value), right, sign.span)
+
+    def both(self, parts: Parts) -> tree.Logic:
+        return tree.Logic("AND", tuple(parts), parts[0].span)
+
+    def either(self, parts: Parts) -> tree.Logic:
+        return tree.Logic("OR", tuple(parts), parts[0].span)
+
+    def denial(self, parts: Parts) -> tree.Logic:
+        return tree.Logic("NOT", (parts[1],), parts[0].span)
 
     def rule(self, parts: Parts) -> tree.Rule:
         return tree.Rule(parts[1], parts[2], tuple(parts[3:]), parts[0].span)

@@ -20,6 +20,8 @@ _DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
 _EXPECTED = {
     "_ASSIGN": "':='",
     "EQUALS": "'='",
+    "_WHEN": "WHEN",
+    "_THEN": "THEN",
     "_ARROW": "'->'",
     "_TO": "TO",
     "_DO": "DO",
@@ -28,6 +30,11 @@ _EXPECTED = {
     "NUMERAL": "a formula",
     "NAME": "a name",
     "_OPEN": "'('",
+}
+_FORMS = {
+    "FOR": "a loop reads FOR n := low TO high DO ... END FOR",
+    "IF": "the statement reads IF condition THEN ... ELSE ... END IF",
+    "EVENT": "an event reads EVENT name WHEN condition THEN unknown = formula",
 }
 
 
@@ -53,9 +60,9 @@ def _stray(scanner: Scanner, token: Token) -> FormulaError:
         ":": "an assignment is written ':=', and a statement ends with ';'",
         "{": "group with round brackets",
         "'": "a derivative is written DER(f, x)",
-        "!": "a factorial is PRODUCT(k, 1, n, k)",
+        "!": "write factorial(n)",
         "%": "a comment starts with '#'",
-        "\ufffd": "save the file as UTF-8",
+        "\ufffd": "save the file as UTF-8, or name its encoding with --encoding",
     }.get(character)
     return FormulaError(f"unexpected character {shown}", token.span, hint)
 
@@ -111,13 +118,24 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
     if token.type == "POWER" and previous.type in OPERAND_ENDS and "TIMES" in expected:
         hint = "write (a^b)^c or a^(b^c)"
         return FormulaError("a power of a power needs parentheses", span, hint)
-    if token.type == "RELATION" and scanner.keyword == "RULE" and "_AND" in expected:
+    if token.type in ("RELATION", "EQUALS") and "_AND" in expected:
         return FormulaError("comparisons cannot be chained", span, "write a < b AND b < c")
+    if token.type == "RELATION" and "TIMES" in expected and "EQUALS" not in expected:
+        hint = "a formula with cases is written IF(x < 1, a, b)"
+        return FormulaError("a comparison is not a formula", span, hint)
+    if token.type in ("_AND", "_OR") and "RELATION" in expected:
+        return FormulaError(f"{written} joins comparisons, and none is before it", span)
+    if token.type == "_DOTS" and "_CLOSE_INDEX" in expected:
+        return FormulaError("a range needs a name before its bracket", span, "write c[1..3]")
     if token.type == "_COMMA" and _DECIMAL_COMMA.match(scanner.text, span.start):
         return FormulaError("unexpected comma in a number", span, "use a decimal point: 1.5")
     if previous.type == "FREE_TEXT" and scanner.label is None:
         hint = "the text ends at the first single ')'; write '))' to print one"
         return FormulaError("';' is missing after PR STRING", span, hint)
+    if scanner.keyword == "IF" and "_THEN" in expected and previous.type in OPERAND_ENDS:
+        return FormulaError(f"THEN is missing before '{written}'", span, _FORMS["IF"])
+    if scanner.keyword == "EVENT" and "_WHEN" in expected:
+        return FormulaError(f"WHEN is missing before '{written}'", span, _FORMS["EVENT"])
     if _starts_statement(scanner, token, previous):
         if scanner.brackets:
             return _unclosed(scanner)
@@ -125,8 +143,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         return FormulaError("';' is missing", Span(end, end), "end each statement with ';'")
     if token.type in _OPERAND_STARTS and previous.type in OPERAND_ENDS and "TIMES" in expected:
         hint = "write every product with '*', as in 2*x"
-        if scanner.keyword == "FOR":
-            hint = "a loop reads FOR n := low TO high DO ... END FOR"
+        if scanner.keyword in _FORMS:
+            hint = _FORMS[scanner.keyword]
         elif token.type == previous.type == "NUMERAL":
             hint = "write a number without blanks, and a product with '*'"
         elif applied := _UNBRACKETED.search(scanner.text, max(0, span.start - 40), span.start):
@@ -148,4 +166,6 @@ def _starts_statement(scanner: Scanner, token: Token, previous: Token) -> bool:
 
 
 def _wanted(expected: set[str]) -> str:
+    if "RELATION" in expected and not expected & {"_CLOSE", "_COMMA"}:
+        return "a comparison"
     return next((text for kind, text in _EXPECTED.items() if kind in expected), "';'")

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 
 from fpc.errors import FormulaError, Span
-from fpc.syntax.scanner import NUMERAL, Scanner, plain_numeral
+from fpc.syntax.lexicon import SPACED_NUMERAL, plain_numeral
+from fpc.syntax.scanner import Scanner
 from fpc.syntax.tree import Heading, Numeral
 
 _COUNT = 9
 _LONGEST_TITLE = 2000
 _ABSOLUTE, _RELATIVE = 5, 6
-_NUMBER = re.compile(rf"[-+]?{NUMERAL}")
+_NUMBER = re.compile(rf"[-+]?{SPACED_NUMERAL}")
 _HEADING = re.compile(
     rf"([^(]{{0,{_LONGEST_TITLE}}}+)\(\s*({_NUMBER.pattern}(?:\s*,\s*{_NUMBER.pattern})++)\s*(\)?)"
 )

@@ -6,19 +6,39 @@ import re
 from collections.abc import Iterable
 
 BLOCKS = ("FOR", "KERNEL", "CAUCHY", "RULEBOX")
+CLOSERS = tuple(f"END {block}" for block in BLOCKS)
 _BY_KIND = {
-    "BARE": ("NLCR", "EXPAND", "NOT EXP", "FIX", "ERASE", "END", *(f"END {b}" for b in BLOCKS)),
-    "BRACKETED": ("REAL", "SPEC DER", "COEFF", "SOL LIN EQ", "ER B RET", "ORDER"),
-    "LISTING": ("UNKNOWN", "ON", "OFF"),
+    "BARE": (
+        "NLCR",
+        "EXPAND",
+        "NOT EXP",
+        "FIX",
+        "ERASE",
+        "END",
+        *CLOSERS,
+        "ELSE",
+        "END IF",
+        "STIFF",
+    ),
+    "BRACKETED": ("REAL", "SPEC DER", "COEFF", "SOL LIN EQ", "ER B RET", "ORDER", "POSITIVE"),
+    "LISTING": ("UNKNOWN", "ON", "OFF", "ARRAY", "VARY"),
     "EQUATING": ("EQUATION", "INITIAL", "GUESS"),
     "OUTPUT": ("OUTPUT R", "OUTPUT C"),
     "HEADED": ("KERNEL", "CAUCHY"),
     "TEXT": ("PR STRING",),
-    **{word: (word,) for word in ("FOR", "FUNCTION", "RULE", "RULEBOX", "DECL")},
+    **{word: (word,) for word in ("FOR", "FUNCTION", "RULE", "RULEBOX", "DECL", "IF", "EVENT")},
 }
 STATEMENTS = {keyword: kind for kind, keywords in _BY_KIND.items() for keyword in keywords}
 # Words that stand where an operator could, in the statements that have them.
-CONNECTIVES = {"FOR": ("TO", "STEP", "DO"), "RULE": ("WHERE", "AND"), "FUNCTION": ("DER",)}
+CONNECTIVES = {
+    "FOR": ("TO", "STEP", "DO"),
+    "RULE": ("WHERE", "AND"),
+    "FUNCTION": ("DER",),
+    "IF": ("THEN", "AND", "OR"),
+    "EVENT": ("WHEN", "THEN", "AND", "OR"),
+}
+# These give way wherever the text has a meaning without them, as a name or as a bare formula.
+YIELDING = frozenset(("IF", "ELSE", "END IF", "ARRAY", "POSITIVE", "EVENT", "VARY", "STIFF"))
 
 
 def squeezed(words: str) -> str:

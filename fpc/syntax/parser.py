@@ -33,23 +33,28 @@ class Parser:
 
     def _program(self) -> Iterator[tree.Statement]:
         heading = self._heading()
-        self._scanner.headed = heading is not None
+        self._scanner.set_headed(heading is not None)
         if heading:
             yield heading
         open_blocks: list[tree.Block] = []
         while self._scanner.find_statement():
+            self._scanner.in_conditional = bool(open_blocks) and open_blocks[-1].keyword == "IF"
             statement = self._statement()
             if isinstance(statement, tree.Block):
                 open_blocks.append(statement)
                 if len(open_blocks) > limits().nesting:
                     raise past_limit("nesting", statement.span)
                 continue
+            if isinstance(statement, tree.Command) and statement.keyword == "ELSE":
+                _turn(open_blocks, statement)
+                continue
             if isinstance(statement, tree.Command) and statement.keyword.startswith("END"):
                 if statement.keyword == "END" and not open_blocks:
                     return
                 statement = _close(open_blocks, statement)
             if open_blocks:
-                open_blocks[-1].body.append(statement)
+                block = open_blocks[-1]
+                (block.body if block.otherwise is None else block.otherwise).append(statement)
             else:
                 yield statement
         if open_blocks:
@@ -74,7 +79,7 @@ class Parser:
 
     def _indexed_label(self, label: str) -> tree.Name | None:
         scanner = Scanner(f"{label}:=0", self._scanner.start)
-        scanner.headed = self._scanner.headed
+        scanner.set_headed(self._scanner.headed)
         try:
             parsed: object = parse(_table(), scanner.statement(), TreeBuilder())
         except (Rejected, FormulaError):
@@ -82,6 +87,16 @@ class Parser:
         if isinstance(parsed, tree.Assignment) and isinstance(parsed.target, tree.Name):
             return parsed.target
         return None
+
+
+def _turn(open_blocks: list[tree.Block], word: tree.Command) -> None:
+    """Go on with the other branch of an IF."""
+    if all(block.keyword != "IF" for block in open_blocks):
+        raise FormulaError("ELSE has no IF", word.span)
+    block = open_blocks[-1]
+    if block.keyword != "IF" or block.otherwise is not None:
+        raise FormulaError(f"END {block.keyword} is missing before this", word.span)
+    open_blocks[-1] = block._replace(otherwise=[])
 
 
 def _close(open_blocks: list[tree.Block], end: tree.Command) -> tree.Block:

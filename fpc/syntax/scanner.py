@@ -7,7 +7,6 @@ strings and the heading are free text.
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from itertools import chain
 
@@ -15,65 +14,39 @@ from fpc.errors import FormulaError, Span, Unfinished
 from fpc.limits import limits, past_limit
 from fpc.syntax import keywords
 from fpc.syntax.automaton import Token
+from fpc.syntax.lexicon import (
+    KIND_OF_SIGN,
+    NUMERAL,
+    SPACE,
+    SPACED_NUMERAL,
+    plain_numeral,
+    token_pattern,
+)
 
-_SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_PLAIN = str.maketrans(_SUPERSCRIPTS + "⁻⁺−–E", "0123456789-+--e")
-_DECIMAL = r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)"
-NUMERAL = rf"(?:{_DECIMAL}(?:(?:[eE]|\s*₁₀\s*)[-+−–]?[0-9]+)?|₁₀\s*[-+−–]?[0-9]+)"
-_SPACE = r"(?:\s+|\#[^\n]*)*+"
-_SIGNS = {
-    "_ASSIGN": (":=", "≔"),
-    "_ARROW": ("->", "→", "−>"),
-    "_DOTS": ("..",),
-    "RELATION": ("<=", ">=", "<>", "!=", "/=", "==", "<", ">", "≤", "≥", "≠"),
-    "EQUALS": ("=",),
-    "POWER": ("^", "**", "↑"),
-    "PLUS": ("+",),
-    "MINUS": ("-", "−", "–"),
-    "TIMES": ("*", "×", "·", "⋅", "∗"),
-    "OVER": ("/", "÷"),
-    "_OPEN": ("(",),
-    "_CLOSE": (")",),
-    "_OPEN_INDEX": ("[",),
-    "_CLOSE_INDEX": ("]",),
-    "_COMMA": (",",),
-}
-_KIND_OF_SIGN = {sign: kind for kind, signs in _SIGNS.items() for sign in signs}
 _KEYWORD_OF = {keywords.squeezed(keyword): keyword for keyword in keywords.STATEMENTS}
 _FREE = ("TEXT", "OUTPUT")
 _IMAGINARY = ("i", "_i", "i\u0332")
 OPERAND_ENDS = frozenset(("NAME", "NUMERAL", "IMAGINARY", "_CLOSE", "_CLOSE_INDEX"))
 
-_BLANKS = re.compile(_SPACE)
+_BLANKS = re.compile(SPACE)
 _SEPARATORS = re.compile(r"(?:[\s;]+|\#[^\n]*)*+")
-_KEYWORD = re.compile(rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w|{_SPACE}(?::=|≔|\[))")
+_KEYWORD = re.compile(rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w|{SPACE}(?::=|≔))")
+_INDEX = re.compile(rf"{SPACE}\[")
+_EQUALITY = re.compile(r"(?:[^;:≔=#]+|\#[^\n]*)*+=")
+_LETTER = re.compile(rf"{SPACE}[^\W\d]")
 _REST_OF_NAME = re.compile(r"[\w ]++(?::=|≔)")
-_CLOSER = re.compile(rf"{keywords.pattern(f'END {block}' for block in keywords.BLOCKS)}(?!\w)")
+# Up to the `:=` of an assignment, whatever its name is made of.
+_REST_OF_TARGET = re.compile(r"(?:[^;:≔=<>≤≥≠#]+|\#[^\n]*)*+(?::=|≔)")
+_PARAMETERS = rf"\((?:[^;:≔()#]+|\#[^\n]*)*+\){SPACE}(?::=|≔)"
+_DEFINITION = re.compile(rf"[^\s(\[;:≔]++\s*{_PARAMETERS}")
+_SPACED_DEFINITION = re.compile(rf"[\w\s]++{_PARAMETERS}")
+_CLOSER = re.compile(rf"{keywords.pattern(keywords.CLOSERS)}(?!\w)")
+_BRANCH_END = re.compile(rf"{keywords.pattern([*keywords.CLOSERS, 'ELSE', 'END IF'])}(?!\w)")
+_LANDMARK = re.compile(r"\#[^\n]*|[][(),;=<>≤≥≠]")
+_BEFORE_CONDITION = frozenset(("IF", "_WHEN", "_AND", "_OR", "NOT", "_OPEN", "_COMMA"))
 _STRING = re.compile(r"\(((?:[^)]+|\)\))*+)\)")
 _LABEL = re.compile(r"\(([^:≔]*+)(?::=|≔)")
 _NEXT_OUTPUT = re.compile(rf"\)\s*;[^(]*{keywords.pattern(['OUTPUT R', 'OUTPUT C'])}\s*\(")
-
-
-def plain_numeral(text: str) -> str:
-    """A number in the one spelling that the syntax tree uses."""
-    if text.isdigit() and text.isascii():
-        return text
-    text = "".join(text.split()).translate(_PLAIN).replace("₁₀", "e")
-    return "1" + text if text.startswith("e") else text
-
-
-def _token_pattern(text: str) -> re.Pattern[str]:
-    # Many scripts need combining marks in their words, and `\w` leaves those out.
-    exotic = () if text.isascii() else set(text)
-    marks = "".join(sorted(c for c in exotic if unicodedata.category(c).startswith("M")))
-    inner = rf"(?:[^\W{_SUPERSCRIPTS}¼-¾]|[\u200c\u200d{marks}])"
-    signs = "|".join(map(re.escape, sorted(_KIND_OF_SIGN, key=len, reverse=True)))
-    return re.compile(
-        rf"{_SPACE}(?:(?P<sign>{signs})|(?P<numeral>{NUMERAL})"
-        rf"|(?P<word>{keywords.pattern(['COMM DIV'])}(?=\s*\()"
-        rf"|@?[^\W\d{_SUPERSCRIPTS}₀-₉¼-¾]{inner}*+)"
-        rf"|(?P<superscript>[⁻⁺]?[{_SUPERSCRIPTS}]+)|(?P<end>;|\Z)|(?P<other>.))"
-    )
 
 
 class Scanner:
@@ -84,13 +57,20 @@ class Scanner:
         self.offset = 0
         # Whether a 1968 heading is in force.
         self.headed = False
+        # Whether the innermost open block is an IF. Only then can ELSE and END IF end a statement.
+        self.in_conditional = False
         # About the statement being read; diagnostics draw on these.
         self.start = 0
         self.keyword = ""
         self.label: Token | None = None
         self.previous: Token | None = None
         self.brackets: list[int] = []
-        self._pattern = _token_pattern(text)
+        self._pattern = token_pattern(text, NUMERAL)
+
+    def set_headed(self, headed: bool) -> None:
+        if headed != self.headed:
+            self.headed = headed
+            self._pattern = token_pattern(self.text, SPACED_NUMERAL if headed else NUMERAL)
 
     def find_statement(self) -> bool:
         """Go to the start of the next statement, if there is one."""
@@ -98,12 +78,13 @@ class Scanner:
         return self.offset < len(self.text)
 
     def at_keyword(self) -> bool:
-        return _KEYWORD.match(self.text, self.offset) is not None
+        return self._keyword() is not None
 
     def statement(self, *, keywords_count: bool = True) -> Iterator[Token]:
         """Unless `keywords_count`, a first word that could be one is a name."""
         self.keyword, self.label, self.previous, self.brackets = "", None, None, []
-        for token in chain(self._opening() if keywords_count else (), self._formulas()):
+        opening = self._opening() if keywords_count else []
+        for token in chain(opening, () if self.keyword == "ELSE" else self._formulas()):
             yield token
             self.previous = token
 
@@ -115,15 +96,33 @@ class Scanner:
         return Token(kind, value, Span(start + self._shift, self.offset + self._shift))
 
     def _opening(self) -> list[Token]:
-        if not (match := _KEYWORD.match(self.text, self.offset)):
-            return []
-        word = _KEYWORD_OF[keywords.squeezed(match[0])]
-        if self.headed and word != "FOR" and _REST_OF_NAME.match(self.text, match.end()):
-            return []  # a name with blanks, such as `initial value`
-        self.keyword = word
-        self.offset = match.end()
-        keyword = self._token(keywords.STATEMENTS[self.keyword], self.keyword, match.start())
+        if not (found := self._keyword()):
+            definition = _SPACED_DEFINITION if self.headed else _DEFINITION
+            is_definition = definition.match(self.text, self.offset)
+            return [self._token("DEFINITION", "", self.offset)] if is_definition else []
+        start = self.offset
+        self.keyword, self.offset = found
+        keyword = self._token(keywords.STATEMENTS[self.keyword], self.keyword, start)
         return [keyword, self._free_text(keyword.type)] if keyword.type in _FREE else [keyword]
+
+    def _keyword(self) -> tuple[str, int] | None:
+        """The keyword that stands here and its end, unless it is a name or a part of one."""
+        text = self.text
+        if not (match := _KEYWORD.match(text, self.offset)):
+            return None
+        word, end = _KEYWORD_OF[keywords.squeezed(match[0])], match.end()
+        kind = keywords.STATEMENTS[word]
+        if _INDEX.match(text, end) and not (kind == "EQUATING" and _EQUALITY.match(text, end)):
+            return None
+        if kind not in _FREE and _DEFINITION.match(text, self.offset):
+            return None
+        if word in ("ARRAY", "EVENT", "VARY") and not _LETTER.match(text, end):
+            return None
+        if self.headed and word != "FOR" and not (word == "ELSE" and self.in_conditional):
+            # A name with blanks, such as `initial value`.
+            if (_REST_OF_TARGET if word in keywords.YIELDING else _REST_OF_NAME).match(text, end):
+                return None
+        return word, end
 
     def _free_text(self, kind: str) -> Token:
         start = self._skip(_BLANKS)
@@ -161,7 +160,7 @@ class Scanner:
                 yield self._token("NUMERAL", plain_numeral(text), start)
             elif group == "word":
                 yield (word := self._word(text, start))
-                if word.type == "_DO":
+                if word.type == "_DO" or (word.type == "_THEN" and self.keyword == "IF"):
                     return
             elif group == "superscript":
                 yield self._sign("^", start)
@@ -174,16 +173,21 @@ class Scanner:
         return (
             self.previous is not None
             and (self.previous.type in OPERAND_ENDS or self.previous.type in ("BARE", "FREE_TEXT"))
+            and self._is_closer(start)
             and not self.brackets
-            and _CLOSER.match(self.text, start) is not None
         )
 
+    def _is_closer(self, start: int) -> bool:
+        return (_BRANCH_END if self.in_conditional else _CLOSER).match(self.text, start) is not None
+
     def _sign(self, text: str, start: int) -> Token:
-        kind = _KIND_OF_SIGN[text]
+        kind = KIND_OF_SIGN[text]
         if text in "([":
             self.brackets.append(start)
             if len(self.brackets) > limits().nesting:
                 raise past_limit("nesting", Span(start, self.offset))
+            if text == "[" and (after := self.previous.type if self.previous else "") != "NAME":
+                kind = "SUBSCRIPT" if after in OPERAND_ENDS else "OPEN_ARRAY"
         elif text in ")]" and self.brackets:
             if self.text[self.brackets[-1]] + text in ("()", "[]"):
                 self.brackets.pop()
@@ -192,25 +196,53 @@ class Scanner:
         return self._token(kind, text, start)
 
     def _word(self, text: str, start: int) -> Token:
-        if self.previous is not None and self.previous.type in OPERAND_ENDS:
-            if self._is_connective(text):
-                return self._token("_" + text.upper(), text, start)
+        after = self.previous.type if self.previous else ""
+        if after in OPERAND_ENDS and self._is_connective(text, self.offset):
+            return self._token("_" + text.upper(), text, start)
+        if after in _BEFORE_CONDITION and text.upper() == "NOT" and self._is_denial():
+            return self._token("NOT", text, start)
         if self.headed and self.keyword != "DECL":
             text = self._joined(text)
-        if text in _IMAGINARY:
+        # Under a heading, a plain i is a name that means the unit until it gets a value.
+        if text in _IMAGINARY and not (self.headed and text == "i"):
             return self._token("IMAGINARY", text, start)
         return self._token("NAME", text, start)
 
-    def _is_connective(self, word: str) -> bool:
-        return word.upper() in keywords.CONNECTIVES.get(self.keyword, ())
+    def _is_connective(self, word: str, end: int) -> bool:
+        word = word.upper()
+        if word in keywords.CONNECTIVES.get(self.keyword, ()):
+            return True
+        in_call = word in ("AND", "OR") and bool(self.brackets)
+        return in_call and (not self.headed or self._comparison_follows(end))
+
+    def _is_denial(self) -> bool:
+        """Whether the word `not` that was just read stands before a condition."""
+        if not (self.brackets or self.keyword in ("IF", "EVENT")):
+            return False
+        match = self._pattern.match(self.text, self.offset)
+        opens = match and (match["word"] or match["numeral"] or match["sign"] in tuple("(+-−–"))
+        return bool(opens) and self._comparison_follows(self.offset)
+
+    def _comparison_follows(self, offset: int) -> bool:
+        """Whether the rest of this argument holds a sign that compares."""
+        depth = 0
+        for match in _LANDMARK.finditer(self.text, offset):
+            sign = match[0][0]
+            depth += (sign in "([") - (sign in ")]")
+            if depth < 0 or sign == ";" or (sign == "," and not depth):
+                break
+            if sign in "=<>≤≥≠":
+                return True
+        return False
 
     def _joined(self, name: str) -> str:
         """In 1968, blanks inside a name meant nothing."""
         while match := self._pattern.match(self.text, self.offset):
-            piece = match["word"] or match["numeral"] or ""
-            if not piece.replace("_", "").isalnum() or self._is_connective(piece):
+            written = match["word"] or match["numeral"] or ""
+            piece = written if match["word"] else "".join(written.split())
+            if not piece.replace("_", "").isalnum() or self._is_connective(piece, match.end()):
                 break
-            if _CLOSER.match(self.text, match.end() - len(piece)):
+            if self._is_closer(match.end() - len(written)):
                 break
             name += piece
             self.offset = match.end()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from fpc.errors import Span
 
@@ -53,7 +53,55 @@ class Application(NamedTuple):
     span: Span
 
 
-Expression: TypeAlias = Numeral | ImaginaryUnit | Name | Range | Minus | Operation | Application
+class ArrayLiteral(NamedTuple):
+    members: tuple[Expression, ...]
+    span: Span
+
+
+class Subscript(NamedTuple):
+    """A member of an array that has no plain name, as in `SOLVE(A, b)[1]`."""
+
+    array: Expression
+    indices: tuple[Expression, ...]
+    span: Span
+
+
+class Comparison(NamedTuple):
+    left: Expression
+    relation: str
+    right: Expression
+    span: Span
+
+
+class Logic(NamedTuple):
+    """`AND`, `OR` or `NOT`."""
+
+    operator: str
+    operands: tuple[Expression, ...]
+    span: Span
+
+
+class Evaluated(NamedTuple):
+    """Stands for an argument whose value is known already. No text is parsed to this."""
+
+    value: Any
+    span: Span
+
+
+Condition: TypeAlias = Comparison | Logic
+Expression: TypeAlias = (
+    Numeral
+    | ImaginaryUnit
+    | Name
+    | Range
+    | Minus
+    | Operation
+    | Application
+    | ArrayLiteral
+    | Subscript
+    | Condition
+    | Evaluated
+)
 
 
 def is_range(expression: Expression) -> bool:
@@ -67,9 +115,13 @@ def walk(*roots: Expression) -> Iterator[Expression]:
     while pending:
         yield (node := pending.pop())
         match node:
-            case Name(_, children) | Application(_, children):
+            case Name(_, children) | Application(_, children) | Logic(_, children):
                 pending += children
-            case Operation(_, left, right) | Range(left, right):
+            case ArrayLiteral(children):
+                pending += children
+            case Subscript(array, children):
+                pending += array, *children
+            case Operation(_, left, right) | Range(left, right) | Comparison(left, _, right):
                 pending += left, right
             case Minus(operand):
                 pending.append(operand)
@@ -121,10 +173,21 @@ class Functions(NamedTuple):
     span: Span
 
 
-class Comparison(NamedTuple):
-    left: Expression
-    relation: str
-    right: Expression
+class Definition(NamedTuple):
+    name: Name
+    parameters: tuple[Name, ...]
+    body: Expression
+    span: Span
+
+
+class Event(NamedTuple):
+    """Each action is the two sides of its `=`."""
+
+    name: Expression
+    condition: Expression
+    actions: tuple[tuple[Expression, Expression], ...]
+    stop: bool
+    span: Span
 
 
 class Rule(NamedTuple):
@@ -142,9 +205,10 @@ class Modes(NamedTuple):
 
 
 class Block(NamedTuple):
-    """`FOR`, `KERNEL`, `CAUCHY` or `RULEBOX`, up to its `END`.
+    """`FOR`, `IF`, `KERNEL`, `CAUCHY` or `RULEBOX`, up to its `END`.
 
-    A loop's name is its index, and its arguments are the bounds and the step.
+    A loop's name is its index, and its arguments are the bounds and the step. An `IF` has its
+    condition for a name.
     """
 
     keyword: str
@@ -154,8 +218,20 @@ class Block(NamedTuple):
     span: Span
     # The offset at which its `END` ends.
     end: int = 0
+    # The statements after `ELSE`.
+    otherwise: list[Statement] | None = None
 
 
 Statement: TypeAlias = (
-    Heading | Assignment | Command | Output | Text | Functions | Rule | Modes | Block
+    Heading
+    | Assignment
+    | Command
+    | Output
+    | Text
+    | Functions
+    | Rule
+    | Modes
+    | Block
+    | Definition
+    | Event
 )

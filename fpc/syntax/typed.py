@@ -7,13 +7,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from fpc.errors import FormulaError, Span, Unfinished
-from fpc.syntax import tree
+from fpc.syntax import keywords, tree
 from fpc.syntax.automaton import Token
 from fpc.syntax.parser import Parser
 
 # The keyword of the `Command` that stands for a bare formula.
 RESULT = "RESULT"
 _PRINTED = re.compile(r"\w+(?:\[[-\d,]*\])?\s*:=")
+_BARE_WORD = re.compile(r"\w+\s*(?:[-+*/^×·↑(;#]|\Z)")
 
 
 class TypedParser(Parser):
@@ -39,10 +40,14 @@ class TypedParser(Parser):
         """Where it is neither, the reading that got further says what is wrong."""
         scanner = self._scanner
         try:
-            return super()._statement()
+            statement = super()._statement()
+            if self.open_blocks or scanner.keyword not in ("STIFF", "ELSE", "END IF"):
+                return statement
+            return self._formula() if _BARE_WORD.match(scanner.text, scanner.start) else statement
         except FormulaError as error:
             fault, reached, keyword = error, scanner.offset, scanner.keyword
-            if keyword and (self.open_blocks or isinstance(error, Unfinished)):
+            insists = keyword and keyword not in keywords.YIELDING
+            if insists and (self.open_blocks or isinstance(error, Unfinished)):
                 raise
         try:
             return self._formula()
