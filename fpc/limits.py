@@ -23,6 +23,7 @@ class Limits(NamedTuple):
     degree: int = 10_000
     passes: int = 5_000_000
     rewrites: int = 10_000
+    recursion: int = 10_000
 
 
 MEANINGS = {
@@ -32,6 +33,7 @@ MEANINGS = {
     "degree": "for the degree of a series",
     "passes": "passes of a loop, with those of the loops around it",
     "rewrites": "rewrites by rules that are applied until nothing changes",
+    "recursion": "calls of definitions inside one another",
 }
 
 _DEFAULT = Limits()

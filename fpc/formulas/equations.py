@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from fpc.errors import FormulaError
@@ -19,10 +19,19 @@ class Block(NamedTuple):
     sought: tuple[Formula, ...]
 
 
+def held_by_each(formulas: Sequence[Formula], wanted: Container[Formula]) -> list[list[Formula]]:
+    """A part without any of the `wanted` nodes is walked once, however many formulas share it."""
+    free: set[Formula] = set()
+    for node in postorder(formulas):
+        if node not in wanted and free.issuperset(node.operands):
+            free.add(node)
+    return [[n for n in postorder([formula], skip=free) if n in wanted] for formula in formulas]
+
+
 def blocks(equations: Sequence[Formula], sought: Sequence[Formula]) -> list[Block]:
     """The smallest systems that can be solved one after another."""
     place = {formula: index for index, formula in enumerate(sought)}
-    held = [[place[n] for n in postorder([equation]) if n in place] for equation in equations]
+    held = [[place[node] for node in each] for each in held_by_each(equations, place)]
     owner = matching(held)
     if len(owner) < len(sought):
         raise FormulaError("the equations do not determine every unknown's highest derivative")

@@ -24,6 +24,8 @@ class Output(NamedTuple):
     label: str
     formula: Formula
     span: Span
+    # An array is assigned at once: the label takes its value with the array's last member.
+    waits: bool = False
 
 
 class KernelSpec(NamedTuple):

@@ -1,4 +1,4 @@
-"""The statements that hold others: FOR, KERNEL, CAUCHY and RULEBOX."""
+"""The statements that hold others: FOR, IF, KERNEL, CAUCHY and RULEBOX."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Protocol
 
 from fpc.errors import FormulaError
-from fpc.formulas.cauchy import Condition, Statement, pose
+from fpc.formulas.conditions import TRUE
+from fpc.formulas.posing import Statement, pose
 from fpc.program import declarations, unknowns
 from fpc.program.collector import Collector
+from fpc.program.conditions import condition
 from fpc.program.evaluator import Evaluator
 from fpc.program.scope import Scope
 from fpc.syntax import tree
@@ -37,6 +39,10 @@ class Executor(Protocol):
 
 
 def run(block: tree.Block, executor: Executor) -> Steps[None]:
+    if block.keyword == "IF":
+        holds = yield condition(block.name, executor.evaluator, now=True)
+        yield executor.body(block.body if holds is TRUE else block.otherwise or ())
+        return
     (name,) = yield from executor.evaluator.names(block.name, single=True)
     steps = {"FOR": _loop, "KERNEL": _kernel, "CAUCHY": _cauchy, "RULEBOX": _rule_box}
     try:
@@ -61,28 +67,29 @@ def _loop(block: tree.Block, index: str, executor: Executor) -> Steps[None]:
 
 @contextmanager
 def _alone(block: tree.Block, executor: Executor) -> Iterator[None]:
-    """A kernel or a problem: they do not nest, and REAL inside one holds for it alone."""
+    """A kernel or a problem: they do not nest, and REAL and the labels inside one are its own."""
     if executor.inside:
         raise FormulaError(f"{block.keyword} cannot stand inside {executor.inside}")
     scope, before = executor.scope, executor.scope.declared
-    executor.inside = block.keyword
+    executor.inside, labels, scope.labels = block.keyword, scope.labels, {}
+    if executor.collector:
+        executor.collector.open_block()
     try:
         yield
     finally:
         executor.inside = executor.evaluator.problem = None
-        scope.declare(real=before.real, pi_is_a_name=before.pi_is_a_name)
+        scope.labels = labels
+        scope.declare(real=before.real, positive=before.positive, pi_is_a_name=before.pi_is_a_name)
 
 
 def _kernel(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
-    scope, collector = executor.scope, executor.collector
+    scope, evaluator = executor.scope, executor.evaluator
     with _alone(block, executor):
-        arguments = declarations.variables(block.arguments, executor.evaluator)
-        with scope.hiding(argument.name for argument in arguments):
-            if collector:
-                collector.open_kernel()
+        arguments, arrays = declarations.variables_and_arrays(block.arguments, evaluator)
+        with scope.hiding([argument.name for argument in arguments], arrays):
             yield executor.body(block.body)
-            if collector:
-                collector.close_kernel(name, arguments, scope.declared.real, block)
+            if executor.collector:
+                executor.collector.close_kernel(name, arguments, arrays, block, evaluator)
 
 
 def _cauchy(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
@@ -91,39 +98,17 @@ def _cauchy(block: tree.Block, name: str, executor: Executor) -> Steps[None]:
         variables = tuple(declarations.variables(block.arguments, evaluator))
         if not variables:
             raise FormulaError("a Cauchy problem needs one variable at least")
+        evaluator.problem = statement = Statement(name, variables)
+        evaluator.stray = unknowns.StrayVariables()
         # Assignments are local: their values may speak of the unknowns, which end with the block.
-        outer = scope.bindings
-        scope.bindings = {n: b for n, b in outer.items() if n not in (v.name for v in variables)}
-        evaluator.problem = statement = Statement(name, variables, [], [], [], [])
-        try:
+        with scope.local(variable.name for variable in variables):
             yield executor.body(block.body)
-        finally:
-            scope.bindings = outer
-        problem = pose(statement)
+            problem = pose(statement, lambda n: scope.layout(n) if n in scope.shapes else None)
         unknowns.check_parameters(problem, scope.declared.derivatives)
+        evaluator.stray.warn(statement, problem)
         scope.declare(problems={**scope.declared.problems, name: problem})
         if executor.collector:
-            speller = evaluator.simplifier.speller()
-            executor.collector.problem(problem, block, speller, scope.declared.real)
-
-
-def state(command: tree.Command, evaluator: Evaluator) -> None:
-    """UNKNOWN, EQUATION, INITIAL or GUESS."""
-    problem = evaluator.problem
-    if problem is None:
-        raise FormulaError(f"{command.keyword} belongs inside a CAUCHY block")
-    if command.keyword == "UNKNOWN":
-        for unknown in declarations.variables(command.arguments, evaluator):
-            if unknown in (*problem.variables, *problem.unknowns):
-                raise FormulaError(f"{unknown.name} is a variable or an unknown already")
-            evaluator.scope.bindings.pop(unknown.name, None)
-            problem.unknowns.append(unknown)
-        return
-    if not problem.unknowns:
-        raise FormulaError(f"UNKNOWN must come before {command.keyword}: no unknown is declared")
-    left, right = map(evaluator.formula, command.arguments)
-    lists = {"EQUATION": problem.equations, "INITIAL": problem.initial, "GUESS": problem.guesses}
-    lists[command.keyword].append(Condition(left, right, command.span))
+            executor.collector.close_problem(problem, statement, block, evaluator)
 
 
 def _rule_box(block: tree.Block, name: str, executor: Executor) -> Steps[None]:

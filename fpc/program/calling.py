@@ -8,8 +8,8 @@ from typing import NamedTuple
 from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
-from fpc.formulas import calculus
 from fpc.formulas.nodes import Formula
+from fpc.program.arrays import Quantity
 from fpc.program.context import Context
 from fpc.program.values import not_a_series
 from fpc.syntax.tree import Application, Expression
@@ -21,7 +21,7 @@ class Builtin(NamedTuple):
 
     usage: str
     takes: Callable[[int], bool]
-    run: Callable[[Application, Context], Steps[Value]]
+    run: Callable[[Application, Context], Steps[Quantity]]
     # Whether the first argument may be an array. `run` then sees one member at a time.
     memberwise: bool = False
 
@@ -39,11 +39,9 @@ def at_least(count: int) -> Callable[[int], bool]:
 
 
 def operand(expression: Expression, context: Context) -> Steps[Value]:
-    """An argument. In a Cauchy problem, derivatives are first taken down to the unknowns."""
+    """An argument, with its linear systems solved and derivatives taken down to the unknowns."""
     value: Value = yield context.steps(expression)
-    if context.problem and isinstance(value, Formula):
-        return calculus.push_partials(value, context.problem.unknowns)
-    return value
+    return context.simplifier.solved(context.pushed(value) if isinstance(value, Formula) else value)
 
 
 def normal_operand(expression: Expression, context: Context) -> Steps[Normal]:

@@ -3,33 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
-from fpc.algebra.normal_form.spelling import Speller
-from fpc.algebra.series.operations import as_polynomial
-from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
-from fpc.formulas.calculus import variables_of
+from fpc.formulas.calculus import free_variables
 from fpc.formulas.cauchy import CauchyProblem
-from fpc.formulas.nodes import Call, Formula, Function, Variable, postorder
-from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec, Output
+from fpc.formulas.layouts import Layout, stem
+from fpc.formulas.nodes import Variable
+from fpc.formulas.posing import Statement, with_whole_arrays
+from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec
+from fpc.program import doubts
+from fpc.program.arrays import Quantity
+from fpc.program.context import Context
+from fpc.program.outputs import Outputs, Spelling
 from fpc.syntax.tree import Block
-
-
-class _Body:
-    """The outputs of one kernel, and the variables that they need from outside."""
-
-    def __init__(self) -> None:
-        self.outputs: list[Output] = []
-        self.needs: dict[Variable, Span] = {}
-        self.real: frozenset[Variable] = frozenset()
-        self._labels: set[Variable] = set()
-
-    def add(self, output: Output) -> None:
-        for variable in variables_of([output.formula]):
-            if variable not in self._labels:
-                self.needs.setdefault(variable, output.span)
-        self._labels.add(Variable(output.label))
-        self.outputs.append(output)
 
 
 class Collector:
@@ -39,45 +26,84 @@ class Collector:
         self._blocks: list[Block] = []
         self._kernels: list[KernelSpec] = []
         self._problems: list[CauchySpec] = []
-        self._loose = _Body()
-        self._open: _Body | None = None
+        self._loose = Outputs()
+        self._open = self._loose
 
-    def output(
-        self, label: str, value: Value, span: Span, speller: Speller, real: frozenset[Variable]
-    ) -> None:
-        body = self._open or self._loose
-        body.add(Output(label, _spelt(as_polynomial(value), speller), span))
-        body.real = body.real if real <= body.real else body.real | real
+    def output(self, label: str, value: Quantity, span: Span, context: Context) -> None:
+        self._open.add(label, value, span, context)
 
-    def open_kernel(self) -> None:
-        self._open = _Body()
+    def note(self, context: Context) -> None:
+        """The present statement goes into the open problem."""
+        self._open.doubts |= context.doubts or set()
+
+    def open_block(self) -> None:
+        self._open = Outputs()
 
     def close_kernel(
-        self, name: str, arguments: list[Variable], real: frozenset[Variable], block: Block
+        self,
+        name: str,
+        arguments: Sequence[Variable],
+        arrays: Sequence[Layout],
+        block: Block,
+        context: Context,
     ) -> None:
-        span = block.span
-        body, self._open = self._open, None
-        if body is None or not body.outputs:
-            raise FormulaError(f"the kernel {name} has no labelled output", span)
+        body, self._open = self._open, self._loose
+        if not body.outputs and not body.arrays:
+            raise FormulaError(f"the kernel {name} has no labelled output", block.span)
         given = set(arguments)
         for variable, place in body.needs.items():
             if variable not in given:
-                cause = f"{variable.name} is neither an argument of {name} nor an earlier label"
+                wanted = (
+                    stem(variable.name) if stem(variable.name) in body.wholes else variable.name
+                )
+                cause = f"{wanted} is neither an argument of {name} nor an earlier label"
                 raise FormulaError(cause, place, "add it to the arguments, or give it a value")
-        real = (real | body.real) & given
+        real = (context.scope.declared.real | body.real) & given
+        doubts.warn_of(body.doubts, given - real, context.scope.input_number)
         self._kernels.append(
-            KernelSpec(name, tuple(arguments), real, tuple(body.outputs), span, self._text(block))
+            KernelSpec(
+                name,
+                tuple(arguments),
+                real,
+                tuple(body.outputs),
+                block.span,
+                self._text(block),
+                tuple(arrays),
+                tuple(body.arrays.values()),
+            )
         )
 
-    def problem(
-        self, problem: CauchyProblem, block: Block, speller: Speller, real: frozenset[Variable]
+    def close_problem(
+        self, problem: CauchyProblem, statement: Statement, block: Block, context: Context
     ) -> None:
-        spelt = problem._replace(
-            equations=tuple(_spelt(equation, speller) for equation in problem.equations),
-            initial={key: _spelt(data, speller) for key, data in problem.initial.items()},
-            guesses={key: _spelt(guess, speller) for key, guess in problem.guesses.items()},
+        body, self._open = self._open, self._loose
+        spelt = Spelling(context.simplifier.speller())
+        parameters = set(problem.parameters)
+
+        def is_taken(variable: Variable) -> bool:
+            return variable in parameters or statement.owns(variable)
+
+        outputs = [
+            output._replace(formula=statement.with_time_inside(output.formula))
+            for output in body.closed(is_taken)
+        ]
+        free = [v for v in free_variables(each.formula for each in outputs) if not is_taken(v)]
+        others, arrays = with_whole_arrays(free, body.wholes.get, is_taken)
+        real = context.scope.declared.real
+        maybe_complex = parameters.union(others) - real
+        doubts.warn_of(body.doubts, maybe_complex, context.scope.input_number)
+        self._problems.append(
+            CauchySpec(
+                _spelt_problem(problem, spelt),
+                real,
+                block.span,
+                self._text(block),
+                tuple(outputs),
+                tuple(body.arrays.values()),
+                others,
+                arrays,
+            )
         )
-        self._problems.append(CauchySpec(spelt, real, block.span, self._text(block)))
 
     def _text(self, block: Block) -> str:
         self._blocks.append(block)
@@ -95,34 +121,42 @@ class Collector:
         """Whether the module's last kernel is made of the outputs outside any block."""
         return bool(self._loose.outputs)
 
+    def warn_of_loose_outputs(self, input_number: int) -> None:
+        loose = self._loose
+        doubts.warn_of(loose.doubts, loose.needs.keys() - loose.real, input_number)
+        loose.warn_of_arrays_read_whole()
+
     def module(self) -> ModuleSpec:
         kernels, loose = list(self._kernels), self._loose
         if loose.outputs:
-            arguments = tuple(
-                sorted(loose.needs, key=lambda v: re.sub(r"\W", "_", v.name.rstrip("]")))
-            )
-            real = loose.real.intersection(arguments)
+            needs = sorted(loose.needs, key=lambda v: re.sub(r"\W", "_", v.name.rstrip("]")))
+            arguments, arrays = with_whole_arrays(needs, loose.wholes.get, lambda _: False)
             kernels.append(
                 KernelSpec(
                     "evaluate",
                     arguments,
-                    real,
+                    loose.real.intersection(arguments),
                     tuple(loose.outputs),
                     loose.outputs[0].span,
                     self._loose_text(),
+                    arrays,
+                    tuple(loose.arrays.values()),
                 )
             )
         return ModuleSpec(tuple(kernels), tuple(self._problems))
 
 
-def _spelt(formula: Formula, speller: Speller) -> Formula:
-    """The formula spelt out, and so too the derivatives of the functions that it calls."""
-    pending, seen = [speller.spell(formula)], set[Function]()
-    for each in pending:
-        for node in postorder([each]):
-            if isinstance(node, Call) and not node.function.builtin and node.function not in seen:
-                seen.add(node.function)
-                if rule := node.function.rule:
-                    node.function.rule = rule[0], speller.spell(rule[1])
-                    pending.append(node.function.rule[1])
-    return pending[0]
+def _spelt_problem(problem: CauchyProblem, spelt: Spelling) -> CauchyProblem:
+    events = tuple(
+        event._replace(
+            condition=spelt(event.condition),
+            actions=tuple(each._replace(formula=spelt(each.formula)) for each in event.actions),
+        )
+        for event in problem.events
+    )
+    return problem._replace(
+        equations=tuple(map(spelt, problem.equations)),
+        initial={key: spelt(data) for key, data in problem.initial.items()},
+        guesses={key: spelt(guess) for key, guess in problem.guesses.items()},
+        events=events,
+    )

@@ -3,25 +3,33 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
 from fpc import trampoline, warning
-from fpc.algebra.normal_form.normal import Normal
-from fpc.algebra.series.truncated import Series, Value, as_value
+from fpc.algebra.normal_form.assumptions import assuming
+from fpc.algebra.series.operations import as_polynomial
+from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
-from fpc.formulas import build
-from fpc.formulas.calculus import push_partials
 from fpc.formulas.conventions import Accuracy, accurate_to
-from fpc.formulas.nodes import Formula, Shaped, Variable
-from fpc.program import application, blocks, declarations
+from fpc.formulas.layouts import Layout, member_name
+from fpc.formulas.nodes import Formula, Shaped
+from fpc.program import (
+    application,
+    arrays,
+    assigning,
+    blocks,
+    declarations,
+    own_functions,
+    problems,
+)
+from fpc.program.arrays import Array, Quantity
 from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
 from fpc.program.literals import numeral_value
 from fpc.program.printing.writer import Writer
 from fpc.program.scope import Scope
-from fpc.program.values import as_integer, not_a_series
 from fpc.progress import progress
 from fpc.syntax import tree
 from fpc.syntax.parser import Parser
@@ -32,24 +40,19 @@ if TYPE_CHECKING:
     from fpc.algebra.rules.rewriting import Rule
 
 _PRINTS_IN_PLACE = re.compile(r"(?i:PR\s*STRING)|\?\s*(?::=|≔)")
+_STAND_IN = re.compile(r"#(\w+(?:\[[-\d,]*\])?)")
 
 
 class Interpreter:
     """Outputs go to the `writer` as text and to the `collector` for compiling, where given."""
 
-    def __init__(
-        self,
-        warn: Callable[[str], None] | None = None,
-        writer: Writer | None = None,
-        collector: Collector | None = None,
-    ) -> None:
+    def __init__(self, writer: Writer | None = None, collector: Collector | None = None) -> None:
         self.writer = writer
         self.collector = collector
         self.evaluator = Evaluator(Scope())
         # The keyword of the KERNEL or CAUCHY block that is open.
         self.inside: str | None = None
         self.source = Source("")
-        self._warn = warn
         # Its span is that of the statement that is being carried out.
         self._subject = warning.Subject(self.source.locate)
 
@@ -60,35 +63,42 @@ class Interpreter:
     def run(self, source: Source, *, afresh: bool = True) -> None:
         """Run every program in the source. Unless `afresh`, they go on from the present state."""
         self.source = source
-        with ExitStack() as stack:
-            if self._warn:
-                stack.enter_context(warning.reported_to(self._warn))
-            self._subject = stack.enter_context(warning.about(source.locate))
-            self._run(source, afresh)
-
-    def _run(self, source: Source, afresh: bool) -> None:
         self.scope.input_number += 1
         if self.writer:
             self.writer.closes_lines_early = not _PRINTS_IN_PLACE.search(source.text)
         if self.collector:
             self.collector.source = source.text
         try:
-            for program in self._programs():
-                self.evaluator = Evaluator(Scope()) if afresh else self.evaluator
-                self._run_program(program)
-                for name, (_, span) in self.evaluator.awaited.items() if afresh else ():
-                    raise application.unknown_function(
-                        name, list(self.scope.declared.functions)
-                    ).at(span)
+            with warning.about(source.locate) as self._subject:
+                self._run_all(afresh)
         except FormulaError as error:
-            raise source.locate(error.at(self._subject.span)) from None
+            raise source.locate(self._reworded(error).at(self._subject.span)) from None
         except RecursionError:
             cause = "series or rules are nested past the limit of what can be followed"
             raise source.locate(FormulaError(cause, self._subject.span)) from None
         except MemoryError:
-            raise source.locate(
-                FormulaError("past the limit of memory", self._subject.span)
-            ) from None
+            cause = "past the limit of memory"
+            raise source.locate(FormulaError(cause, self._subject.span)) from None
+
+    def _run_all(self, afresh: bool) -> None:
+        comes_later = own_functions.lookahead(self.source.text)
+        for program in self._programs():
+            self.evaluator = Evaluator(Scope()) if afresh else self.evaluator
+            self.evaluator.comes_later = comes_later
+            self._run_program(program)
+            for name, (_, span) in self.evaluator.awaited.items() if afresh else ():
+                declared = list(self.scope.declared.functions)
+                raise application.unknown_function(name, declared).at(span)
+        # In a session, most outputs outside a block are only there to be looked at.
+        if self.collector and afresh:
+            self.collector.warn_of_loose_outputs(self.scope.input_number)
+
+    def _reworded(self, error: FormulaError) -> FormulaError:
+        """A stand-in for one of the program's names is that name with a `#` before it."""
+        names = set(self.scope.names())
+        error.cause = _STAND_IN.sub(lambda m: m[1] if m[1] in names else m[0], error.cause)
+        error.args = (error.cause,)
+        return error
 
     def _programs(self) -> Iterable[Iterable[tree.Statement]]:
         return Parser(self.source.text).programs()
@@ -96,6 +106,10 @@ class Interpreter:
     def _run_program(self, statements: Iterable[tree.Statement]) -> None:
         line, counted_to = self.source.first_line, 0
         with ExitStack() as conventions:
+            scope = self.scope
+            conventions.enter_context(
+                assuming(lambda: (scope.declared.real, scope.declared.positive))
+            )
             for statement in statements:
                 if isinstance(statement, tree.Heading):
                     absolute, relative = map(numeral_value, statement[:2])
@@ -113,6 +127,7 @@ class Interpreter:
         for statement in statements:
             self._subject.span = statement.span
             self.evaluator.simplifier.start_statement()
+            self.evaluator.doubts = set() if self.collector else None
             if isinstance(statement, tree.Block):
                 yield blocks.run(statement, self)
             else:
@@ -122,14 +137,20 @@ class Interpreter:
         evaluator = self.evaluator
         match statement:
             case tree.Assignment(target, value):
-                (name,) = self._targets([target], single=True)
-                self.scope.assign(name, *evaluator.binding(value))
+                (name,) = trampoline.run(evaluator.names(target, single=True))
+                evaluator.check_assignable(name, target.span)
+                evaluator.assign(name, value)
+            case tree.Definition():
+                own_functions.define(statement, self.source.locate, evaluator)
+            case tree.Event():
+                problems.state_event(statement, evaluator)
+                self._note_in_problem()
             case tree.Output():
                 self._output(statement)
             case tree.Text(text) if self.writer:
                 self.writer.text(text)
             case tree.Functions():
-                declarations.declare_functions(statement, evaluator)
+                own_functions.declare(statement, evaluator)
             case tree.Modes():
                 declarations.set_modes(statement, evaluator)
             case tree.Rule() if rule := blocks.rule(statement, self):
@@ -151,7 +172,9 @@ class Interpreter:
             case "ERASE" | "ER B RET":
                 self.scope.close_block(self.evaluator.all_names(statement.arguments))
                 self.evaluator.simplifier.forget()
-            case "REAL":
+            case "ARRAY":
+                declarations.declare_arrays(statement, self.evaluator)
+            case "REAL" | "POSITIVE":
                 declarations.declare_real(statement, self.evaluator)
             case "ORDER":
                 declarations.declare_order(statement, self.evaluator)
@@ -160,106 +183,80 @@ class Interpreter:
             case "ON" | "OFF":
                 declarations.set_modes(statement, self.evaluator)
             case "COEFF":
-                self._coefficients(statement)
+                assigning.assign_coefficients(statement, self.evaluator)
             case "SOL LIN EQ":
-                self._solve(statement)
-            case "UNKNOWN" | "EQUATION" | "INITIAL" | "GUESS":
-                blocks.state(statement, self.evaluator)
+                for name, value in assigning.solutions(statement, self.evaluator):
+                    if self.writer:
+                        self.writer.ordinary(name, value, self.evaluator.simplifier.speller())
+                    self._collect(name, value, statement.span)
+            case keyword if keyword in problems.KEYWORDS:
+                problems.state(statement, self.evaluator)
+                self._note_in_problem()
 
-    def _targets(
-        self, expressions: Iterable[tree.Expression], *, single: bool = False
-    ) -> list[str]:
-        names = []
-        problem = self.evaluator.problem
-        for expression in expressions:
-            for name in trampoline.run(self.evaluator.names(expression, single=single)):
-                if name in self.evaluator.locals or name.startswith("@"):
-                    what = "a pattern variable" if name.startswith("@") else "the index of a loop"
-                    raise FormulaError(f"{name} is {what}, and cannot be assigned", expression.span)
-                if problem and Variable(name) in (*problem.variables, *problem.unknowns):
-                    cause = f"{name} belongs to the problem {problem.name}, and cannot be assigned"
-                    raise FormulaError(cause, expression.span, "data is given with INITIAL")
-                names.append(name)
-        return names
+    def _note_in_problem(self) -> None:
+        if self.collector:
+            self.collector.note(self.evaluator)
 
     def _output(self, statement: tree.Output) -> None:
         label = self._label(statement)
-        value = self.evaluator.value(statement.value)
-        if self.writer and statement.keyword == "OUTPUT C":
-            self.writer.complex(
-                label, value, self.evaluator.simplifier.speller(), self.scope.declared.real
-            )
-        elif self.writer:
-            self.writer.ordinary(label, self._printable(value), self.evaluator.simplifier.speller())
+        value = self.evaluator.evaluate(statement.value)
+        if self.writer:
+            self._print(self.writer, label, value, in_complex_form=statement.keyword == "OUTPUT C")
         if label is not None:
             self._collect(label, value, statement.span)
+            self._remember(label, value)
+
+    def _print(
+        self, writer: Writer, label: str | None, value: Quantity, *, in_complex_form: bool = False
+    ) -> Quantity:
+        """Gives the value in the form in which it was printed."""
+        simplifier, real = self.evaluator.simplifier, self.scope.declared.real
+        value = arrays.memberwise(simplifier.solved if in_complex_form else self._printable, value)
+        if isinstance(value, Array):
+            raise FormulaError("an array cannot be printed: print its members")
+        if in_complex_form:
+            writer.complex(label, value, simplifier.speller(), real)
+        else:
+            writer.ordinary(label, value, simplifier.speller())
+        return value
 
     def _printable(self, value: Value) -> Value:
+        simplifier = self.evaluator.simplifier
+        value = simplifier.solved(value)
         if not self.scope.expanding or isinstance(value, Shaped):
             return value
-        if self.evaluator.problem and isinstance(value, Formula):
-            value = push_partials(value, self.evaluator.problem.unknowns)
-        return self.evaluator.simplifier.simplified(value)
+        return simplifier.simplified(
+            self.evaluator.pushed(value) if isinstance(value, Formula) else value
+        )
 
     def _label(self, statement: tree.Output) -> str | None:
         if statement.indexed is not None:
             try:
-                (name,) = trampoline.run(self.evaluator.names(statement.indexed, single=True))
+                (indices,) = trampoline.run(self.evaluator.indices(statement.indexed, single=True))
             except FormulaError:
                 return statement.label  # any text is a label, even if it only looks indexed
+            name = member_name(statement.indexed.text, indices)
+            self.scope.notice(name, statement.indexed.span.start, indices)
             return name
         return None if statement.label == "?" else statement.label
 
-    def _collect(self, label: str, value: Value, span: Span) -> None:
-        if self.collector and self.inside != "CAUCHY":
-            speller = self.evaluator.simplifier.speller()
-            self.collector.output(label, value, span, speller, self.scope.declared.real)
+    def _collect(self, label: str, value: Quantity, span: Span) -> None:
+        if self.collector:
+            self.collector.output(label, value, span, self.evaluator)
 
-    def _coefficients(self, statement: tree.Command) -> None:
-        source, *targets = statement.arguments
-        value, names = self.evaluator.value(source), self._targets(targets)
-        if not targets:
-            raise FormulaError("COEFF needs a series, and then names for its coefficients")
-        if not isinstance(value, Series):
-            values: list[Value] = [value, *[build.ZERO] * (len(names) - 1)]
-        elif len(names) > value.degree + 1:
-            cause = f"a series of degree {value.degree} does not have {len(names)} coefficients"
-            raise FormulaError(cause, targets[-1].span)
-        else:
-            ruled = value.truncated(len(names) - 1).mapped(self.evaluator.simplifier.rewritten)
-            values = [as_value(coefficient) for coefficient in ruled.between(0, ruled.degree)]
-        for name, coefficient in zip(names, values, strict=False):
-            self.scope.assign(name, coefficient)
-
-    def _solve(self, statement: tree.Command) -> None:
-        from fpc.algebra.linear.solving import solve
-
-        simplifier = self.evaluator.simplifier
-        first, *rest = statement.arguments
-        order = as_integer(self.evaluator.value(first), "the number of equations", first.span)
-        unknowns, equations = self._system(rest, abs(order))
-        for unknown, solution in solve(unknowns, equations).items():
-            value = simplifier.rewritten(solution).formula()
-            if self.writer:
-                self.writer.ordinary(unknown.name, value, simplifier.speller())
-            self._collect(unknown.name, value, statement.span)
-            if order > 0:
-                self.scope.assign(unknown.name, value)
-
-    def _system(
-        self, expressions: list[tree.Expression], size: int
-    ) -> tuple[list[Variable], list[Normal]]:
-        listed = trampoline.run(self.evaluator.listed(expressions))
-        if len(listed) != 2 * size:
-            cause = f"{size} unknowns and {size} equations must follow, not {len(listed)} in all"
-            raise FormulaError(cause)
-        unknowns: list[Variable] = []
-        for value, span in listed[:size]:
-            if not isinstance(value, Variable):
-                hint = "a name that was solved for has a value, unless the count was negative"
-                raise FormulaError("an unknown must be a variable, without a value", span, hint)
-            if value in unknowns:
-                raise FormulaError(f"{value.name} is listed twice", span)
-            unknowns.append(value)
-        normal = self.evaluator.simplifier.normal
-        return unknowns, [normal(not_a_series(*equation)) for equation in listed[size:]]
+    def _remember(self, label: str, value: Quantity) -> None:
+        """In a kernel, later formulas may read a label, also one of an array."""
+        scope, names = self.scope, [label]
+        shape = scope.shapes.get(label)
+        fits = arrays.same_shape(shape.bounds if shape else (), arrays.bounds_of(value))
+        is_free = not any(name in scope.bindings for name in scope.members(label))
+        if self.inside == "KERNEL" and not fits and is_free:
+            if shape:
+                cause = f"the shapes do not fit: {label} is {arrays.described(shape.bounds)}"
+                raise FormulaError(cause, hint="choose another label")
+            scope.lend_shape(label, arrays.bounds_of(value))
+            fits = True
+        if isinstance(value, Array):
+            names = scope.members(label) if fits else Layout(label, value.bounds).members()
+        for name, member in zip(names, arrays.members_of(value), strict=True):
+            scope.label(name, as_polynomial(member))

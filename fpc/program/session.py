@@ -50,20 +50,30 @@ class Session(Interpreter):
 
     def _execute(self, statement: tree.Statement) -> None:
         if isinstance(statement, tree.Command) and statement.keyword == RESULT:
-            self._show(self.evaluator.value(statement.arguments[0]))
+            self._show(statement.arguments[0])
+        elif call := self._own_call(statement):
+            self._show(call)
         else:
             super()._execute(statement)
+
+    def _own_call(self, statement: tree.Statement) -> tree.Application | None:
+        """`positive(x)` is a bare formula where the program has such a function."""
+        if isinstance(statement, tree.Command) and statement.keyword == "POSITIVE":
+            word, declared = self.source.text[slice(*statement.span)], self.scope.declared
+            if word in declared.functions or word in declared.definitions:
+                return tree.Application(word, statement.arguments, statement.span)
+        return None
 
     def _declare_rule(self, rule: Rule) -> None:
         super()._declare_rule(_located_in(self.source, rule))
 
-    def _show(self, value: Value) -> None:
+    def _show(self, expression: tree.Expression) -> None:
+        value = self.evaluator.evaluate(expression)
         if self.writer:
-            value = self._printable(value)
             self.writer.finish()
-            self.writer.ordinary(None, value, self.evaluator.simplifier.speller())
+            value = self._print(self.writer, None, value)
             self.writer.finish()
-        self.scope.assign(LAST_RESULT, value)
+        self.evaluator.store(LAST_RESULT, value)
 
 
 def _located_in(source: Source, rule: Rule) -> Rule:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.normal import Normal, normal_of
 from fpc.algebra.normal_form.normalise import normal_form, tidied
 from fpc.algebra.normal_form.spelling import Speller
@@ -25,11 +26,15 @@ class Simplifier:
         self._scope = scope
         # The last large normal forms: the next statements often build on them.
         self._recent: dict[Formula, Normal] = {}
+        self._assumed = assumptions()
         # The values of UNSIMP names that the present statement has read.
         self._shielded: dict[Value, Formula] = {}
         # What the open rules have given in the present statement. They make one pass only.
         self._results: set[Formula] = set()
         self._rewriting = False
+        # Looking for unsolved systems takes a walk, which most programs can be spared.
+        self.has_met_systems = False
+        self._solutions: dict[Formula, list[Formula]] = {}
 
     def speller(self) -> Speller:
         return Speller(self._scope.rank)
@@ -37,11 +42,31 @@ class Simplifier:
     def start_statement(self) -> None:
         self._shielded.clear()
         self._results.clear()
+        if self._assumed is not (assumed := assumptions()):
+            self._assumed = assumed
+            self.forget()
 
     def forget(self) -> None:
         self._recent.clear()
+        self._solutions.clear()
+
+    def solved(self, value: Value) -> Value:
+        """The value with exact solutions in place of what SOLVE and INVERSE have left undone."""
+        if not self.has_met_systems:
+            return value
+        if isinstance(value, Formula):
+            return self._solved(value)
+        return value.mapped(lambda normal: normal_form(self._solved(normal.formula())))
+
+    def _solved(self, formula: Formula) -> Formula:
+        if not self.has_met_systems:
+            return formula
+        from fpc.algebra.linear.systems import solved
+
+        return solved(formula, self._solutions)
 
     def without_rules(self, formula: Formula) -> Normal:
+        formula = self._solved(formula)
         normal = normal_form(formula, self._recent)
         if normal.size >= _WORTH_REMEMBERING and not isinstance(formula, Expanded):
             self._recent[formula] = normal
@@ -52,6 +77,7 @@ class Simplifier:
     def normal(self, formula: Formula) -> Normal:
         if formula in self._results:
             return normal_of(formula)
+        formula = self._solved(formula)
         if not (self._shielded and self._scope.declared.rules):
             return self.rewritten(self.without_rules(formula))
         stand_ins = {v: name for v, name in self._shielded.items() if isinstance(v, Formula)}

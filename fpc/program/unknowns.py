@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import product
 
+from fpc import warning
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.truncated import Value
-from fpc.errors import FormulaError
+from fpc.errors import FormulaError, Span
 from fpc.formulas import build, calculus
-from fpc.formulas.cauchy import CauchyProblem, Statement
-from fpc.formulas.nodes import Formula, Partial, Variable, postorder
+from fpc.formulas.cauchy import CauchyProblem
+from fpc.formulas.nodes import Formula, Partial, Variable, fold, postorder
+from fpc.formulas.posing import Statement
 from fpc.syntax.tree import Expression, Name
 
 
@@ -19,36 +21,74 @@ def held(value: Value, problem: Statement) -> list[Variable]:
     return [variable for variable in variables if variable in problem.unknowns]
 
 
-def is_unknown(name: str, problem: Statement) -> bool:
-    """With indices or without."""
-    return any(unknown.name.partition("[")[0] == name for unknown in problem.unknowns)
+def pushed(formula: Formula, problem: Statement) -> Formula:
+    return pushed_all([formula], problem)[0]
 
 
-def derivative(formula: Formula, by: Value, problem: Statement) -> Formula:
+def pushed_all(formulas: Iterable[Formula], problem: Statement) -> list[Formula]:
+    """The formulas with their derivatives taken down to the unknowns."""
+    known: dict[Formula, Formula] = {}
+
+    def combine(node: Formula, operands: Sequence[Formula]) -> Formula:
+        if not isinstance(node, Partial):
+            return build.rebuild(node, operands)
+        return calculus.total_derivative(operands[0], node.variable, held(operands[0], problem))
+
+    return [fold(formula, combine, known) for formula in formulas]
+
+
+def derivative(
+    formula: Formula, by: Value, problem: Statement, real: Collection[Formula]
+) -> Formula:
     """By anything but the problem's variables, the unknowns' derivatives count as variables."""
     if isinstance(by, Variable) and by in problem.variables:
         return Partial(formula, by)
     if not isinstance(by, Variable | Partial):
-        hint = "for a second derivative, name the variable twice: DER(u, t, t)"
-        raise FormulaError("DER needs a variable to differentiate by", hint=hint)
-    pushed, by = (calculus.push_partials(f, problem.unknowns) for f in (formula, by))
-    jets: list[Formula] = [node for node in postorder([pushed]) if isinstance(node, Partial)]
+        raise FormulaError("DER needs a variable to differentiate by")
+    formula, by = pushed(formula, problem), pushed(by, problem)
+    jets: list[Formula] = [node for node in postorder([formula]) if isinstance(node, Partial)]
     slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
-    return calculus.differentiate(pushed, Variable("#"), slopes)
+    return calculus.differentiate(formula, Variable("#"), slopes, [by, *real])
 
 
-def check_variable(subject: Expression, value: Value, by: Value, problem: Statement) -> None:
-    """DER(u^2, y) would be 0 where the heading lacks y, and nobody who writes it means that.
+class StrayVariables:
+    """DER(u^2, y) is 0 where the heading lacks y, and hardly anybody who writes it means that.
 
-    An assigned name, such as a row of a Jacobian in a loop, may well be free of y.
+    A named formula may well be free of a parameter, as a row of a Jacobian is.
     """
-    if isinstance(subject, Name) and not is_unknown(subject.text, problem):
-        return
-    free = calculus.free_variables([as_polynomial(value)])
-    if isinstance(by, Variable) and by not in (*problem.variables, *problem.unknowns, *free):
-        names = ", ".join(variable.name for variable in (*problem.variables, by))
-        hint = f"write CAUCHY {problem.name}({names}); if 0 is meant, give the formula a name first"
-        raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
+
+    def __init__(self) -> None:
+        self._doubtful: dict[tuple[Variable, Span], Name] = {}
+        self._in_earnest: set[Variable] = set()
+
+    def check(
+        self,
+        subject: Expression,
+        values: Iterable[Value],
+        by: Value,
+        span: Span,
+        problem: Statement,
+    ) -> None:
+        if not isinstance(by, Variable) or problem.owns(by):
+            return
+        if by in calculus.free_variables(map(as_polynomial, values)):
+            self._in_earnest.add(by)
+        elif isinstance(subject, Name) and subject.text not in problem.stems:
+            self._doubtful[by, span] = subject
+        else:
+            hint = f"write {_heading_with(by, problem)}; if 0 is meant, write 0"
+            raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
+
+    def warn(self, problem: Statement, posed: CauchyProblem) -> None:
+        parameters = set(calculus.free_variables(posed.equations)) if self._doubtful else set()
+        for (by, span), subject in self._doubtful.items():
+            if by not in self._in_earnest and not (subject.indices and by in parameters):
+                cause = f"{by.name} is not among the variables of {problem.name}, so this DER is 0"
+                warning.warn(cause, span, f"write {_heading_with(by, problem)}")
+
+
+def _heading_with(variable: Variable, problem: Statement) -> str:
+    return f"CAUCHY {problem.name}({', '.join(v.name for v in (*problem.variables, variable))})"
 
 
 def check_substitution(value: Value, images: Mapping[Formula, Value], problem: Statement) -> None:

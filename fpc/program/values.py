@@ -23,7 +23,7 @@ def operate(kind: type[Formula], *operands: Value) -> Value:
 
 def not_a_series(value: Value, span: Span) -> Formula:
     if isinstance(value, Series):
-        hint = "COEFF gives its coefficients, and SUBST its polynomial's value"
+        hint = "TRUNCATE gives it without its O term, and COEFF gives its coefficients"
         raise FormulaError("a series is not allowed here", span, hint)
     return value
 

@@ -9,11 +9,16 @@ from flint import fmpq_mat
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned, total
 from fpc.algebra.polynomials.rings import check_size
+from fpc.formulas import build
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.nodes import Formula
 
 Matrix = list[list[Normal]]
 # Expansion by minors never swells, and wins by far in many variables; elimination does in few.
 _FEW_VARIABLES = 3
 _MOST_MINORS, _MOST_MINORS_IN_FEW_VARIABLES = 100_000, 500
+# A full matrix of n rows has 2^n minors.
+_SMALL, _LARGEST_WRITTEN = 4, 12
 
 
 def determinant(size: int, entries: Sequence[Normal]) -> Normal:
@@ -33,6 +38,24 @@ def determinant(size: int, entries: Sequence[Normal]) -> Normal:
     rows, sign = _staircase(rows)
     cheap = _has_few_minors(rows, _MOST_MINORS_IN_FEW_VARIABLES if few else _MOST_MINORS)
     return settled((_by_minors(rows) if cheap else _by_elimination(rows)).scaled(sign) / divisor)
+
+
+def as_written(size: int, entries: Sequence[Formula]) -> Formula | None:
+    """The expansion by minors, with nothing multiplied out, where that is the better code."""
+    if size > _SMALL and (size > _LARGEST_WRITTEN or len(variables_of(entries)) <= _FEW_VARIABLES):
+        return None
+    minors = {0: build.ONE}
+    for k in reversed(range(size)):
+        larger: dict[int, Formula] = {}
+        for column, entry in enumerate(entries[k * size : (k + 1) * size]):
+            for used, minor in minors.items() if entry is not build.ZERO else ():
+                if not used >> column & 1:
+                    join = build.subtract if (used % (1 << column)).bit_count() % 2 else build.add
+                    columns = used | 1 << column
+                    term = build.multiply(entry, minor)
+                    larger[columns] = join(larger.get(columns, build.ZERO), term)
+        minors = larger
+    return next(iter(minors.values()), build.ZERO)
 
 
 def _staircase(rows: Matrix) -> tuple[Matrix, int]:

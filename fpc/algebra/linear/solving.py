@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from fpc.algebra.normal_form.common_basis import on_common_basis
 from fpc.algebra.normal_form.generators import is_compound
-from fpc.algebra.normal_form.identities import on_common_basis, settled
+from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, aligned, total
 from fpc.algebra.normal_form.normalise import normal_form, tidied
+from fpc.algebra.normal_form.zeros import as_divisor
 from fpc.errors import FormulaError
 from fpc.formulas.calculus import substitute, variables_of
 from fpc.formulas.nodes import Formula, Variable
@@ -75,7 +77,7 @@ def _solved_for_first(
     for unknown in unknowns:
         if unknown not in present and unknown not in hidden:
             continue
-        parts = {k: part for k, c in equation.by_powers(unknown).items() if (part := settled(c))}
+        parts = {k: part for k, c in equation.by_powers(unknown).items() if (part := as_divisor(c))}
         if unknown in hidden or max(parts, default=0) > 1:
             raise FormulaError(f"equation {count} is not linear in {unknown.name}")
         if 1 in parts:

@@ -33,9 +33,3 @@ def named(name: str) -> Builtin | None:
 
 def is_builtin(name: str) -> bool:
     return named(name) is not None
-
-
-def __getattr__(name: str) -> dict[str, Builtin]:
-    if name != "BUILTINS":
-        raise AttributeError(name)
-    return catalogue()
