@@ -99,6 +99,10 @@ class LatexNumerals(Numerals):
             return rf"{sign}{first}{'.' * bool(rest)}{rest} \cdot 10^{{{int(exponent) - 1}}}"
         return re.sub(r"^(-?)(\d+)/(\d+)", r"\1\\frac{\2}{\3}", text)
 
+    def rounded(self, text: str) -> str:
+        text = re.sub(r"e\+?(-?\d+)", r" \\cdot 10^{\1}", text)
+        return text.replace("*i", _TIMES + self.signs.unit)
+
     def imaginary(self, value: fmpq) -> str:
         size = "-" * (value < 0) if abs(value) == 1 else self.real(value) + _TIMES
         return size + self.signs.unit
@@ -116,6 +120,10 @@ class Latex(Ordinary):
 
     def bracketed(self, pieces: Sequence[Piece]) -> list[Piece]:
         return [r"\left(", *pieces, r"\right)"]
+
+    def array(self, rows: Sequence[Sequence[str]], is_vector: bool) -> str:
+        lines = rows[0] if is_vector else [" & ".join(row) for row in rows]
+        return r"\begin{pmatrix} " + r" \\ ".join(lines) + r" \end{pmatrix}"
 
     def name(self, name: str) -> str:
         return latex_name(name)

@@ -49,6 +49,11 @@ class Numerals:
             return f"{sign}{digits[:whole] or 0}.{digits[whole:]}"
         return f"{sign}.{digits}{self.signs.ten}{whole}"
 
+    def rounded(self, text: str) -> str:
+        """A number that has been written in ASCII, such as `2.50e-13*i`."""
+        signs = {"*": self.signs.times, "i": self.signs.unit, "e": self.signs.ten}
+        return text.translate(str.maketrans(signs))
+
     def imaginary(self, value: fmpq) -> str:
         size, text = abs(value), "-" * (value < 0) + self.signs.unit
         if size == 1:

@@ -90,6 +90,10 @@ class Ordinary:
         self.check_size(formula)
         return assembled(formula, self.pieces)
 
+    def array(self, rows: Sequence[Sequence[str]], is_vector: bool) -> str:
+        text = ",".join(f"[{','.join(row)}]" for row in rows)
+        return text if is_vector else f"[{text}]"
+
     def check_size(self, formula: Formula) -> None:
         check_limit("terms", fold(formula, self.shape, self._shapes).size // 2)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Container
+from itertools import product
 
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.truncated import Series, Value
@@ -15,11 +16,13 @@ from fpc.formulas.nodes import (
     Polynomial,
     Power,
     Product,
+    Rounded,
     Shaped,
     Sum,
     Term,
     Variable,
 )
+from fpc.program.arrays import Array
 from fpc.program.printing.complex_form import ComplexForm
 from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
 from fpc.program.printing.ordinary import Ordinary
@@ -59,8 +62,36 @@ class Writer:
             self._put("\n")
 
     def ordinary(self, label: str | None, value: Value, speller: Speller) -> None:
+        self._labelled(label, self._text(value, speller))
+
+    def array(
+        self,
+        label: str | None,
+        array: Array,
+        speller: Speller,
+        real: Container[Variable] | None = None,
+    ) -> None:
+        """Given the `real` variables, it is in complex form."""
+        if real is None or self._style == "latex":
+            rows = [[self._text(member, speller) for member in row] for row in array.rows()]
+        elif label is None:
+            rows = [[self._complex_text(m, speller, real) for m in row] for row in array.rows()]
+        else:
+            for indices, member in zip(product(*array.bounds), array.members, strict=True):
+                self.complex(f"{label}[{','.join(map(str, indices))}]", member, speller, real)
+            return
+        self._labelled(label, self._printer().array(rows, is_vector=len(array.bounds) == 1))
+
+    def _text(self, value: Value, speller: Speller) -> str:
+        if isinstance(value, Rounded):
+            return self._printer().numerals.rounded(value.text)
         quick = self._style == "ascii" and polynomial_text(value, speller)
-        text = quick or self._printer().text(_spelt(value, speller))
+        return quick or self._printer().text(_spelt(value, speller))
+
+    def _complex_text(self, value: Value, speller: Speller, real: Container[Variable]) -> str:
+        return ComplexForm(self._printer(), real).text(speller.spell(_as_sum(value)))
+
+    def _labelled(self, label: str | None, text: str) -> None:
         if label is None:
             # In LaTeX, a command before this formula must not run into its first letter.
             self._put(" " * (self._style == "latex" and self._line_is_open) + text)
@@ -77,7 +108,7 @@ class Writer:
         if self._style == "latex":
             self.ordinary(label, value, speller)
             return
-        text = ComplexForm(self._printer(), real).text(speller.spell(_as_sum(value)))
+        text = self._complex_text(value, speller, real)
         if label is None:
             self._put(text)
         else:
