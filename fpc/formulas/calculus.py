@@ -1,13 +1,10 @@
-"""Differentiation, substitution and conjugation of formulas as written."""
+"""Differentiation of formulas as written, in the forms that the language prints."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from fpc.algebra.normal_form.normalise import simplified
-from fpc.formulas import solves
 from fpc.formulas.build import (
-    IMAGINARY_UNIT,
     MINUS_ONE,
     ONE,
     ZERO,
@@ -22,7 +19,8 @@ from fpc.formulas.build import (
     total,
     written_out,
 )
-from fpc.formulas.conditions import choose, fold_taken, truth_of
+from fpc.formulas.gradients import directional
+from fpc.formulas.linearisation import normal_derivative, partial_derivative
 from fpc.formulas.logarithm import LN
 from fpc.formulas.nodes import (
     Call,
@@ -41,48 +39,21 @@ from fpc.formulas.nodes import (
     fold,
     postorder,
 )
-from fpc.formulas.reality import Reality
-from fpc.formulas.record import Kind, Record
+from fpc.formulas.record import Kind, kind_of
+from fpc.formulas.substitution import free_variables, substitute, variables_of
 
-
-def variables_of(formulas: Iterable[Formula]) -> list[Variable]:
-    """The variables, in the order in which they are met."""
-    return [node for node in postorder(formulas) if isinstance(node, Variable)]
-
-
-def free_variables(formulas: Iterable[Formula]) -> list[Variable]:
-    """The variables, with those that the derivatives of declared functions bring in."""
-    found: dict[Variable, None] = {}
-    pending: list[tuple[Variable | None, Formula]] = [(None, formula) for formula in formulas]
-    functions = set()
-    seen: dict[Variable | None, set[Formula]] = {}
-    for bound, formula in pending:
-        visited = seen.setdefault(bound, set())
-        for node in postorder([formula], skip=visited):
-            visited.add(node)
-            if isinstance(node, Variable) and node is not bound:
-                found[node] = None
-            elif isinstance(node, Call) and node.function.rule and node.function not in functions:
-                functions.add(node.function)
-                pending.append(node.function.rule)
-    return list(found)
-
-
-def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:
-    """Replace nodes, all at once.
-
-    A normal form stays one if only numbers and variables go in: that expands nothing.
-    """
-    stays_normal = not any(value.operands for value in replacements.values())
-    combine = _renormalised if stays_normal else rebuild
-    return fold_taken(formula, combine, dict(replacements), truth_of)
-
-
-def _renormalised(node: Formula, operands: Sequence[Formula]) -> Formula:
-    result = rebuild(node, operands)
-    if result is not node and isinstance(node, Expanded) and not node.substituted:
-        return simplified(result)
-    return result
+__all__ = [
+    "conjugate",
+    "differentiate",
+    "differentiate_all",
+    "free_variables",
+    "partial",
+    "push_partials",
+    "split_partial",
+    "substitute",
+    "total_derivative",
+    "variables_of",
+]
 
 
 def conjugate(formula: Formula) -> Formula:
@@ -97,19 +68,35 @@ def differentiate(
     real: Collection[Formula] = (),
 ) -> Formula:
     """The derivative, given those of the nodes in `known`. `variable` and `real` are real."""
-    reality = Reality({variable, *real})
+    return differentiate_all([formula], variable, known, real)[0]
 
-    def derivative(node: Formula, slopes: Sequence[Formula]) -> Formula:
-        if all(slope is ZERO for slope in slopes):
+
+def differentiate_all(
+    formulas: Sequence[Formula],
+    variable: Variable,
+    known: Mapping[Formula, Formula] | None = None,
+    real: Collection[Formula] = (),
+) -> list[Formula]:
+    slopes = {variable: ONE, **(known or {})}
+
+    def derivative(node: Formula, inner: Sequence[Formula]) -> Formula:
+        if all(slope is ZERO for slope in inner):
             return ZERO
         if isinstance(node, Partial):
             return partial(node, variable)
-        if isinstance(node, Call) and isinstance(node.function, Record):
-            if (slope := _special(node, node.function, slopes, variable, reality)) is not None:
-                return slope
-        return _derivative(node, slopes, variable)
+        return _derivative(node, inner, variable)
 
-    return fold(formula, derivative, {variable: ONE, **(known or {})})
+    nodes = list(postorder(formulas, skip=slopes))
+    if all(kind_of(node) in (None, Kind.SMOOTH) for node in nodes):
+        for node in nodes:
+            slopes[node] = derivative(node, [slopes[operand] for operand in node.operands])
+        return [slopes[formula] for formula in formulas]
+    # Switches and linear systems take the general way.
+    for node in nodes:
+        if isinstance(node, Partial):
+            varies = any(slopes.get(inner, ZERO) is not ZERO for inner in postorder([node]))
+            slopes[node] = partial(node, variable) if varies else ZERO
+    return directional(formulas, slopes, {variable, *real})
 
 
 def _derivative(node: Formula, slopes: Sequence[Formula], variable: Variable) -> Formula:
@@ -141,52 +128,25 @@ def _derivative(node: Formula, slopes: Sequence[Formula], variable: Variable) ->
     return slopes[0]
 
 
-def _special(
-    node: Call, record: Record, slopes: Sequence[Formula], variable: Variable, reality: Reality
-) -> Formula | None:
-    if record.kind is Kind.CONDITION:
-        return ZERO
-    if record.kind is Kind.CHOICE:
-        return choose(node.operands[0], *slopes[1:])
-    if record.kind is Kind.LINEAR_SOLVE:
-        return solves.derivative(node, slopes)
-    if record.differential and node.operands[0] not in reality:
-        return record.read(record.differential, node.operands, dx=slopes[0])
-    if record.derivative is None and not record.ladder:
-        same = record.in_pieces(node.operands, real=True) or record.rewritten(node.operands)
-        assert same
-        return differentiate(same, variable, dict(zip(node.operands, slopes, strict=True)))
-    return None
-
-
 def _chain_rule(node: Call, slopes: Sequence[Formula]) -> Formula:
-    if isinstance(record := node.function, Record) and record.rule is None:
-        return total(
-            multiply(record.slope(position, node.operands) or ZERO, slope)
-            for position, slope in enumerate(slopes)
-            if slope is not ZERO
-        )
-    if node.function.rule is None:
-        return total(
-            multiply(Call(node.function.partial(position), *node.operands), slope)
-            for position, slope in enumerate(slopes)
-        )
-    parameter, rule = node.function.rule
-    outer = substitute(rule, {parameter: node.operands[0]})
-    if isinstance(outer, Negation):
-        return negate(multiply(outer.operand, slopes[0]))
-    return multiply(outer, slopes[0])
+    terms = []
+    for position, slope in enumerate(slopes):
+        if slope is not ZERO:
+            outer = partial_derivative(node, position)
+            negative = isinstance(outer, Negation)
+            terms.append(
+                negate(multiply(outer.operands[0], slope)) if negative else multiply(outer, slope)
+            )
+    return total(terms)
 
 
 def _expanded_derivative(node: Expanded, slopes: Sequence[Formula]) -> Formula:
-    normal = node.normal
-    places = dict(zip(normal.generators, node.operands, strict=True))
-    terms = []
-    for generator, slope in zip(normal.generators, slopes, strict=True):
-        if slope is not ZERO and generator is not IMAGINARY_UNIT:
-            outer = normal.derivative(generator).formula()
-            terms.append(multiply(substitute(outer, places) if node.substituted else outer, slope))
-    return total(terms) if node.substituted else simplified(total(terms))
+    result = total(
+        multiply(normal_derivative(node, position), slope)
+        for position, slope in enumerate(slopes)
+        if slope is not ZERO
+    )
+    return result if node.substituted else Expanded.simplified(result)
 
 
 def partial(jet: Formula, variable: Variable) -> Formula:

@@ -40,10 +40,6 @@ class Accuracy:
         self.warn("division by zero gives 1/(absolute accuracy)")
         return Gaussian(1 / self.absolute)
 
-    def function(self, name: str, argument: Gaussian) -> Gaussian:
-        method = ARB_NAMES.get(name, name)
-        return self.evaluate(name, lambda z: getattr(z, method)(), argument)
-
     def power(self, base: Gaussian, exponent: Gaussian) -> Gaussian:
         return self.evaluate("the power", lambda z, w: z**w, base, exponent)
 

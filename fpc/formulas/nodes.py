@@ -6,14 +6,11 @@ Make nodes with the builders of `fpc.formulas.build`, which apply the language's
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 from weakref import ref
 
 from fpc.formulas.locking import LOCK
 from fpc.formulas.numbers import Gaussian
-
-if TYPE_CHECKING:
-    from fpc.algebra.normal_form.normal import Normal
 
 Result = TypeVar("Result")
 
@@ -220,8 +217,8 @@ class Expanded(Formula):
         return cls._node(normal, *(operands or normal.generators))
 
     @property
-    def normal(self) -> Normal:
-        return self.detail  # type: ignore[no-any-return]
+    def normal(self) -> Any:
+        return self.detail
 
     @property
     def substituted(self) -> bool:
@@ -248,6 +245,27 @@ class Rounded(Shaped):
     @property
     def text(self) -> str:
         return self.detail  # type: ignore[no-any-return]
+
+
+class Derived(Shaped):
+    """A derivative as written, with the `origin` from which compiled code takes it again.
+
+    Like any `Shaped` node it stands for its operand, but it is simplified when it is printed.
+    """
+
+    __slots__ = ()
+
+    def __new__(cls, operand: Formula, origin: Hashable) -> Self:
+        return cls._node(origin, operand)
+
+    @property
+    def origin(self) -> object:
+        return self.detail
+
+
+def keeps_its_shape(output: object) -> bool:
+    """Whether a whole output is printed as it stands."""
+    return isinstance(output, Shaped) and not isinstance(output, Derived)
 
 
 class Term(NamedTuple):

@@ -57,6 +57,8 @@ class Record(Function):
 
     # By each parameter. Without one, a function has that of its `ladder`, `pieces` or `equals`.
     derivative: str | tuple[str, ...] | None = None
+    # For compiled code, where `derivative` would lose digits or range.
+    steady_derivative: str | tuple[str, ...] | None = None
     # For a function that is not analytic: its change when a complex x changes by dx.
     differential: str | None = None
     # For f(n, x) of an order n: the derivative by x is the sum of weight * f(n + step, x).
@@ -146,14 +148,16 @@ class Record(Function):
                 return notation.read(value, {}, RECORDS)
         return self.fold(*arguments) if self.fold else None
 
-    def slope(self, position: int, arguments: Sequence[Formula]) -> Formula | None:
+    def slope(
+        self, position: int, arguments: Sequence[Formula], steady: bool = False
+    ) -> Formula | None:
         """The partial derivative, if the record states it. A `differential` limits it to reals."""
         if self.ladder:
             return self._ladder_slope(position, *arguments)
-        if self.derivative is None:
+        texts = (steady and self.steady_derivative) or self.derivative
+        if texts is None:
             return None
-        texts = [self.derivative] if isinstance(self.derivative, str) else self.derivative
-        return self.read(texts[position], arguments)
+        return self.read(texts if isinstance(texts, str) else texts[position], arguments)
 
     def _ladder_slope(self, position: int, order: Formula, argument: Formula) -> Formula:
         if not position:

@@ -33,12 +33,13 @@ MEMBER = Record("SOLVE", "x, k", kind=Kind.LINEAR_SOLVE, hidden=True, fold=lambd
 
 def solve(rows: Rows, right: Sequence[Formula]) -> list[Formula]:
     """The x of A x = right."""
-    return solve_with(_matrix(rows), right)
+    return members(build.call(SOLUTION, _matrix(rows), *right), len(right))
 
 
 def inverse(rows: Rows) -> list[list[Formula]]:
-    matrix, span = _matrix(rows), range(len(rows))
-    columns = [solve_with(matrix, [build.number(int(j == k)) for j in span]) for k in span]
+    matrix, size = _matrix(rows), len(rows)
+    units = ([build.number(int(j == k)) for j in range(size)] for k in range(size))
+    columns = [members(Call(SOLUTION, matrix, *unit), size) for unit in units]
     return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -46,15 +47,22 @@ def _matrix(rows: Rows) -> Formula:
     return Call(MATRIX, *(entry for row in rows for entry in row))
 
 
-def solve_with(
-    matrix: Formula, right: Sequence[Formula], transposed: bool = False
-) -> list[Formula]:
-    solution = build.call(TRANSPOSED_SOLUTION if transposed else SOLUTION, matrix, *right)
-    return members(solution, len(right))
+def is_solution(node: Formula) -> bool:
+    return node.detail is SOLUTION or node.detail is TRANSPOSED_SOLUTION
+
+
+def resolved(solution: Formula, right: Sequence[Formula], transposed: bool) -> Formula:
+    """The solution for another right side, of the same system or of its transpose."""
+    turned = transposed != (solution.detail is TRANSPOSED_SOLUTION)
+    return build.call(TRANSPOSED_SOLUTION if turned else SOLUTION, solution.operands[0], *right)
+
+
+def member(solution: Formula, index: int) -> Formula:
+    return build.call(MEMBER, solution, build.number(index))
 
 
 def members(solution: Formula, size: int) -> list[Formula]:
-    return [build.call(MEMBER, solution, build.number(k)) for k in range(size)]
+    return [member(solution, index) for index in range(size)]
 
 
 def rows_of(matrix: Formula, transposed: bool = False) -> list[tuple[Formula, ...]]:
@@ -68,17 +76,3 @@ def system_of(solution: Formula) -> tuple[list[tuple[Formula, ...]], tuple[Formu
     """The rows and the right side of the system that a solution solves."""
     matrix, *right = solution.operands
     return rows_of(matrix, solution.detail is TRANSPOSED_SOLUTION), tuple(right)
-
-
-def derivative(node: Call, slopes: Sequence[Formula]) -> Formula:
-    """A node of the same shape. From A x = b follows A x' = b' - A' x, with the same factors."""
-    if node.function is MATRIX:
-        return Call(MATRIX, *slopes)
-    if node.function is MEMBER:
-        return build.call(MEMBER, slopes[0], node.operands[1])
-    changes, *right = slopes
-    if changes is not build.ZERO:
-        solution = members(node, len(right))
-        for k, row in enumerate(rows_of(changes, node.function is TRANSPOSED_SOLUTION)):
-            right[k] = build.subtract(right[k], build.total(map(build.multiply, row, solution)))
-    return build.call(node.function, node.operands[0], *right)
