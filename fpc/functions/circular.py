@@ -47,6 +47,7 @@ COS = Record(
 TAN = Record(
     "tan",
     derivative="1 + tan(x)^2",
+    steady_derivative="sec_squared(x)",
     values={"0": "0"},
     arb=acb.tan,
     parity="odd",
@@ -74,6 +75,7 @@ SEC = Record(
     arb=acb.sec,
     equals="1/cos(x)",
     parity="even",
+    complex_definition="sech(i*x)",
     latex=r"\sec",
     sympy="sec",
 )
@@ -83,8 +85,18 @@ CSC = Record(
     arb=acb.csc,
     equals="1/sin(x)",
     parity="odd",
+    complex_definition="sec(x)/tan(x) if abs(im(x)) > 1 else 1/sin(x)",
     latex=r"\csc",
     sympy="csc",
+)
+# Far from the real axis, 1 + tan(x)^2 cancels.
+SEC_SQUARED = Record(
+    "sec_squared",
+    hidden=True,
+    derivative="2*sec_squared(x)*tan(x)",
+    arb=lambda x: x.sec() ** 2,
+    equals="1 + tan(x)^2",
+    complex_definition="sec(x)^2",
 )
 ARCSIN = Record(
     "arcsin",
@@ -137,6 +149,7 @@ ATAN2: Record = Record(
     "y, x",
     aliases=("arctan2",),
     derivative=("x/(x^2 + y^2)", "-(y/(x^2 + y^2))"),
+    steady_derivative=("x/hypot(x, y)^2", "-(y/hypot(x, y)^2)"),
     fold=_angle_of_a_known_point,
     arb=lambda y, x: acb(acb(x.real, y.real).arg()),
     real_only=True,

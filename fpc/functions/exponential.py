@@ -135,3 +135,14 @@ HYPOT = Record(
     algol="hypot",
     sympy="hypot",
 )
+# Unlike hypot it is analytic, and unlike sqrt(1 + x^2) it does not overflow.
+HYPOT_WITH_ONE = Record(
+    "hypot_with_one",
+    hidden=True,
+    derivative="x/hypot_with_one(x)",
+    arb=lambda x: (1 + x * x).sqrt(),
+    equals="sqrt(1 + x^2)",
+    cut=Cut.OUTER_IMAGINARY,
+    definition="abs(x) if abs(x) > 2^40 else sqrt(1 + x^2)",
+    complex_definition="abs(x)*sqrt(sign(x)^2) if abs(x) > 2^40 else sqrt(1 + x^2)",
+)

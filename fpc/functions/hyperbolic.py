@@ -46,6 +46,7 @@ COSH = Record(
 TANH = Record(
     "tanh",
     derivative="1 - tanh(x)^2",
+    steady_derivative="sech(x)^2",
     values={"0": "0"},
     arb=acb.tanh,
     sign="kept",

@@ -1,0 +1,76 @@
+"""Puts the steady form of each remembered derivative in place of the one that is printed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fpc.algebra.stability.balancing import Balancer
+from fpc.algebra.stability.clusters import Clusters
+from fpc.formulas import build, gradients
+from fpc.formulas.derivations import Derivation, Entry
+from fpc.formulas.nodes import Call, Formula, postorder
+from fpc.formulas.substitution import Substitution, substitute
+from fpc.functions import Record
+
+
+class Stabiliser:
+    """It remembers its work, so that the entries of one matrix are found together."""
+
+    def __init__(self) -> None:
+        self._steady: dict[Formula, Formula] = {}
+        self._matrices: dict[Derivation, gradients.Matrix] = {}
+        self._balancer = Balancer()
+
+    def stabilised(self, formula: Formula) -> Formula:
+        """For a kernel. The result can hold switches, and can lack a variable that cancels."""
+        pending = [formula]
+        while pending:
+            node = pending[-1]
+            if node in self._steady:
+                pending.pop()
+            elif missing := [need for need in self._needs(node) if need not in self._steady]:
+                pending += missing
+            else:
+                self._steady[node] = self._taken_again(node)
+        return self._balancer.balanced(self._steady[formula])
+
+    def _needs(self, node: Formula) -> Sequence[Formula]:
+        match node.detail:
+            case Entry(derivation) if derivation in self._matrices:
+                return ()
+            case Entry(derivation):
+                declared = (s for slopes in derivation.known.values() for s in slopes.values())
+                return [*derivation.formulas, *declared]
+            case Substitution(derivative, replacements):
+                return [derivative, *replacements.values()]
+        return node.operands
+
+    def _taken_again(self, node: Formula) -> Formula:
+        steady = self._steady
+        match node.detail:
+            case Entry(derivation, row, column):
+                if derivation not in self._matrices:
+                    self._matrices[derivation] = self._matrix(derivation)
+                return self._matrices[derivation][row][column]
+            case Substitution(derivative, replacements):
+                values = {old: steady[new] for old, new in replacements.items()}
+                return substitute(steady[derivative], values)
+        return build.rebuild(node, [steady[operand] for operand in node.operands])
+
+    def _matrix(self, derivation: Derivation) -> gradients.Matrix:
+        known = {
+            variable: {node: self._steady[slope] for node, slope in slopes.items()}
+            for variable, slopes in derivation.known.items()
+        }
+        formulas = [self._steady[formula] for formula in derivation.formulas]
+        return gradients.jacobian(formulas, derivation.variables, known, derivation.real, Clusters)
+
+
+def with_steady_slopes(formula: Formula) -> Formula:
+    """For a Cauchy problem, which must stay smooth: sech(u)^2 for 1 - tanh(u)^2, and the like."""
+    slopes: dict[Formula, Formula] = {}
+    for node in postorder([formula]):
+        if isinstance(node, Call) and isinstance(f := node.function, Record) and f.arity == 1:
+            if f.steady_derivative and (printed := f.slope(0, node.operands)):
+                slopes[printed] = f.slope(0, node.operands, steady=True) or printed
+    return substitute(formula, slopes) if slopes else formula
