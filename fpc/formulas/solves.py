@@ -33,13 +33,17 @@ MEMBER = Record("SOLVE", "x, k", kind=Kind.LINEAR_SOLVE, hidden=True, fold=lambd
 
 def solve(rows: Rows, right: Sequence[Formula]) -> list[Formula]:
     """The x of A x = right."""
-    return members(build.call(SOLUTION, _matrix(rows), *right), len(right))
+    return solve_with(_matrix(rows), right)
+
+
+def solve_with(matrix: Formula, right: Sequence[Formula]) -> list[Formula]:
+    return members(build.call(SOLUTION, matrix, *right), len(right))
 
 
 def inverse(rows: Rows) -> list[list[Formula]]:
     matrix, size = _matrix(rows), len(rows)
     units = ([build.number(int(j == k)) for j in range(size)] for k in range(size))
-    columns = [members(Call(SOLUTION, matrix, *unit), size) for unit in units]
+    columns = [solve_with(matrix, unit) for unit in units]
     return [list(row) for row in zip(*columns, strict=True)]
 
 

@@ -97,7 +97,9 @@ ACOSH = Record(
     domain="x >= 1",
     cut=Cut.FROM_ABOVE,
     definition="log1p(x - 1 + sqrt(x - 1)*sqrt(x + 1))",
-    complex_definition="2*ln(sqrt((x + 1)/2) + sqrt((x - 1)/2))",
+    # Kahan's form, which keeps its digits near 1.
+    complex_definition="asinh(re(conj(sqrt(x - 1))*sqrt(x + 1))) "
+    "+ 2*i*atan2(im(sqrt(x - 1)), re(sqrt(x + 1)))",
     **library("arccosh", "acosh", glibc=35),
     fortran="acosh",
     sympy="acosh",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from flint import acb, fmpq
@@ -11,20 +12,36 @@ from fpc.formulas import build
 from fpc.formulas.nodes import Formula, Number
 from fpc.formulas.record import RECORDS, Cut, Record
 from fpc.functions.counting import factorial
+from fpc.functions.exponential import SQRT
 
 _HALF = fmpq(1, 2)
-# Past this argument, gamma stays a call: its value would run to thousands of digits.
-_LARGEST_EXACT_GAMMA = 1000
+# Past this argument a call stays, since its exact value would have thousands of digits.
+_LARGEST_EXACT = 1000
 
 
 def _exact_gamma(x: Formula) -> Formula | None:
-    n = build.integer_of(x)
-    return factorial(n - 1) if n is not None and 0 < n <= _LARGEST_EXACT_GAMMA else None
+    """At whole numbers, and halfway between them."""
+    doubled = build.integer_of(build.multiply(build.TWO, x))
+    if doubled is None or abs(doubled) > 2 * _LARGEST_EXACT:
+        return None
+    n, is_half = divmod(doubled, 2)
+    if not is_half:
+        return factorial(n - 1) if n > 0 else None
+    ratio = fmpq(math.factorial(2 * abs(n)), 4 ** abs(n) * math.factorial(abs(n)))
+    root = build.call(SQRT, build.PI)
+    return build.multiply(build.number(ratio if n >= 0 else (-1) ** -n / ratio), root)
 
 
-def _check_polygamma(order: Formula, x: Formula) -> None:
-    if isinstance(order, Number) and ((n := order.value.integer()) is None or n < 0):
+def _exact_polygamma(order: Formula, x: Formula) -> Formula | None:
+    """At 1, an odd order gives a value of the zeta function."""
+    if not isinstance(order, Number):
+        return None
+    if (n := order.value.integer()) is None or n < 0:
         raise FormulaError("the order of polygamma is a whole number, 0 or more")
+    if x is not build.ONE or n % 2 == 0 or n > _LARGEST_EXACT:
+        return None
+    ratio = abs(fmpq.bernoulli(n + 1)) * 2**n / (n + 1)
+    return build.multiply(build.number(ratio), build.power(build.PI, build.number(n + 1)))
 
 
 def _bessel(
@@ -75,7 +92,6 @@ ERFC = Record(
 GAMMA = Record(
     "gamma",
     derivative="gamma(x)*polygamma(0, x)",
-    values={"1/2": "sqrt(pi)"},
     fold=_exact_gamma,
     arb=acb.gamma,
     numpy="scipy.special.gamma",
@@ -101,7 +117,7 @@ POLYGAMMA = Record(
     "polygamma",
     "n, x",
     ladder={1: fmpq(1)},
-    fold=_check_polygamma,
+    fold=_exact_polygamma,
     arb=lambda n, x: x.polygamma(n),
     numpy="fpc.runtime.special._polygamma",
     latex=r"\psi^{(#1)}\left(#2\right)",

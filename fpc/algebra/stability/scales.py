@@ -17,7 +17,7 @@ from fpc.algebra.stability.monomials import (
     summed,
     written,
 )
-from fpc.formulas import build
+from fpc.formulas import build, signs
 from fpc.formulas.conditions import choose, compare
 from fpc.formulas.nodes import Call, Formula
 from fpc.functions import EXP
@@ -79,7 +79,7 @@ class Scales:
             first, second = products
             gap = logarithm(self._monomials.powers((*second, *((b, -n) for b, n in first))))
             rises = compare(">", build.call(RE, gap), build.ZERO)
-            smaller = Call(EXP, choose(rises, build.negate(gap), gap))
+            smaller = Call(EXP, choose(rises, signs.times(build.MINUS_ONE, gap), gap))
             parts = choose(rises, smaller, build.ONE), choose(rises, build.ONE, smaller)
             shift = choose(rises, logarithm(second), logarithm(first))
             return Scale(shift, dict(zip(products, parts, strict=True)))
