@@ -61,12 +61,12 @@ def lower(spec: KernelSpec, level: int, precision: Precision = Precision.DOUBLE)
     formulas = [gatherer.gather(output.formula, output.span) for output in spec.outputs]
     latest: dict[str, int] = {}
     first_calls: dict[Record, Span] = {}
-    for output, formula in zip(spec.outputs, regroup(formulas, level), strict=True):
+    for output, formula in zip(spec.outputs, regroup(formulas, level, precision), strict=True):
         try:
             value = lowering.value_of(formula)
         except FormulaError as error:
             raise error.at(output.span) from None
-        lowering.assign(Variable(output.label), value, formula)
+        lowering.assign(Variable(output.label), formula, output.waits)
         latest[output.label] = lowering.position(value)
         first_calls = dict.fromkeys(lowering.called, output.span) | first_calls
     instructions, moved = builder.needed_for(latest.values())
@@ -99,6 +99,7 @@ class Lowering:
         self._values: dict[Formula, Value] = dict(variables.items())
         # The formulas that are complex whatever the arguments are, since they hold i.
         self._complex: set[Formula] = set()
+        self._waiting: dict[Variable, tuple[Value, bool]] = {}
 
     def value_of(self, formula: Formula) -> Value:
         for node in postorder([formula], skip=self._values):
@@ -109,18 +110,24 @@ class Lowering:
                 self._complex.add(node)
         return self._values[formula]
 
-    def assign(self, variable: Variable, value: Value, formula: Formula) -> None:
-        """Give a label its value, and forget what was computed from its previous one."""
-        is_complex = formula in self._complex
-        stale: list[Formula] = [variable]
+    def assign(self, label: Variable, formula: Formula, waits: bool) -> None:
+        """Give a label a lowered formula's value. If it `waits`, that is done with the next."""
+        self._waiting[label] = self._values[formula], formula in self._complex
+        if not waits:
+            self._forget(list(self._waiting))
+            for variable, (value, is_complex) in self._waiting.items():
+                self._values[variable] = value
+                if is_complex:
+                    self._complex.add(variable)
+            self._waiting.clear()
+
+    def _forget(self, stale: list[Formula]) -> None:
+        """These values, and all that was computed from them."""
         while stale:
             node = stale.pop()
             self._values.pop(node, None)
             self._complex.discard(node)
             stale += self._readers.pop(node, ())
-        self._values[variable] = value
-        if is_complex:
-            self._complex.add(variable)
 
     def position(self, value: Value) -> int:
         """Of a number. A condition counts as 1 or 0."""

@@ -1,61 +1,23 @@
 """The ALGOL 60 target, run by Racket and compared with the numpy target."""
 
+import functools
 import itertools
 import re
-import shutil
-import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
+from algol_tools import PLACEHOLDER, calls, needs_racket, printed, racket
 from kernel_tools import program
 
 import fpc
 
-needs_racket = pytest.mark.skipif(not shutil.which("racket"), reason="Racket is not installed")
-PLACEHOLDER = "comment Your statements go here;"
 FUNCTIONS = "exp ln sqrt sin cos tan sinh cosh tanh arcsin arccos arctan"
-
-
-def racket(path, text):
-    path.write_text(text)
-    done = subprocess.run(["racket", path], capture_output=True, text=True, timeout=200)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
 
 
 @pytest.fixture
 def run(tmp_path):
-    """Compile a program, add statements of our own, and collect the numbers that they print."""
-
-    def printed(source, statements):
-        code = fpc.compile(source, "algol").replace(PLACEHOLDER, statements)
-        parts = [
-            float(re.sub(r"(inf|nan)\.0", r"\1", w))
-            for w in racket(tmp_path / "f.a60", code).split()
-        ]
-        return np.array(parts).view(complex)
-
-    return printed
-
-
-def literal(value):
-    if isinstance(value, complex):
-        return f"CN({literal(value.real)}, {literal(value.imag)})"
-    return np.format_float_positional(value, trim="0")
-
-
-def calls(points, outputs, name="f"):
-    """Statements that call a kernel at each point, and print its outputs."""
-    results = [f"out{k}" for k in range(outputs)]
-    inputs = [f"in{k}" for k in range(len(points[0]))]
-    kinds = ["integer" if isinstance(value, complex) else "real" for value in points[0]]
-    return f"""begin integer {", ".join(results)};
-      procedure at({", ".join(inputs)}); {"".join(map("{} {};".format, kinds, inputs))}
-      begin {name}({", ".join(inputs + results)}); {"; ".join(f"PRINT({r})" for r in results)} end;
-      {"".join(f"{result} := RN(0);" for result in results)}
-      {"; ".join(f"at({', '.join(map(literal, point))})" for point in points)}
-    end"""
+    return functools.partial(printed, tmp_path)
 
 
 def compare(run, source, points, tolerance=1e-14):

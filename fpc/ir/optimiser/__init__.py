@@ -15,14 +15,20 @@ from fpc.formulas import build
 from fpc.formulas.nodes import Formula, Polynomial, fold, postorder
 from fpc.ir.optimiser.quotients import rescale_quotients
 from fpc.ir.optimiser.search import smallest_circuit
+from fpc.ir.precision import Precision
 
 
-def regroup(formulas: Sequence[Formula], level: int) -> list[Formula]:
+def regroup(
+    formulas: Sequence[Formula], level: int, precision: Precision = Precision.DOUBLE
+) -> list[Formula]:
     """Equal formulas with no `Polynomial` node; all else stays as written."""
     if not _polynomials_in(formulas):
         return list(formulas)
-    formulas = rescale_quotients(formulas)
-    circuit = smallest_circuit(_polynomials_in(formulas), level) if level >= 2 else None
+    max_exponent = min(precision.max_exponent, Precision.DOUBLE.max_exponent)
+    formulas = rescale_quotients(formulas, max_exponent)
+    circuit = (
+        smallest_circuit(_polynomials_in(formulas), level, max_exponent) if level >= 2 else None
+    )
     known: dict[Formula, Formula] = {}
 
     def rewrite(node: Formula, operands: Sequence[Formula]) -> Formula:

@@ -7,6 +7,7 @@ both above and below the line.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 from flint import fmpq
 
@@ -15,21 +16,19 @@ from fpc.formulas.nodes import Formula, Number, Polynomial, Quotient, Term, fold
 from fpc.formulas.numbers import Gaussian
 from fpc.ir.optimiser.terms import magnitude
 
-HARMLESS_BITS = 64
 
-
-def rescale_quotients(formulas: Sequence[Formula]) -> list[Formula]:
+def rescale_quotients(formulas: Sequence[Formula], max_exponent: int) -> list[Formula]:
     """Equal formulas in which no quotient has huge coefficients on both sides."""
     known: dict[Formula, Formula] = {}
-    return [fold(formula, _rescaled, known) for formula in formulas]
+    return [fold(formula, partial(_rescaled, max_exponent // 16), known) for formula in formulas]
 
 
-def _rescaled(node: Formula, operands: Sequence[Formula]) -> Formula:
+def _rescaled(harmless_bits: int, node: Formula, operands: Sequence[Formula]) -> Formula:
     if isinstance(node, Polynomial):
         return node if tuple(operands) == node.operands else Polynomial(node.terms, *operands)
     if isinstance(node, Quotient) and any(isinstance(side, Polynomial) for side in operands):
         bits = min(map(_magnitude, operands))
-        if bits > HARMLESS_BITS:
+        if bits > harmless_bits:
             # A power of two changes no rounding.
             operands = [_times(side, Gaussian(fmpq(1, 2**bits))) for side in operands]
     return build.rebuild(node, operands)

@@ -38,10 +38,14 @@ CLIMBERS = (4, 3, 2, 1)
 SWEEPS_BETWEEN_PAIRINGS = 10
 
 
-def smallest_circuit(polynomials: Sequence[Polynomial], level: int) -> SystemCircuit:
+def smallest_circuit(
+    polynomials: Sequence[Polynomial], level: int, max_exponent: int
+) -> SystemCircuit:
     """Level 3 tries all that level 2 does, so it never does worse."""
     with progress("regrouping polynomials"), _no_cycle_collection():
-        circuit = min(_candidates(System(polynomials), level), key=lambda found: found.size)
+        circuit = min(
+            _candidates(System(polynomials, max_exponent), level), key=lambda found: found.size
+        )
         if level >= 3:
             _shrink(circuit, LONG_WALK)
         return circuit

@@ -15,14 +15,6 @@ from fpc.formulas.numbers import Gaussian
 SMALL_BITS = 32
 SMALL = 2**SMALL_BITS
 
-# Unrelated denominators have a common one as long as all of them together.
-LARGEST_DENOMINATOR = 2**256
-
-# A coefficient beyond these is a power of one of them times the rest. That power is factored out
-# like a variable's, so no partial sum has to hold a constant that floating point cannot.
-SCALE_BITS = 512
-HUGE, TINY = Gaussian(2**SCALE_BITS), Gaussian(fmpq(1, 2**SCALE_BITS))
-
 # Pairs of an atom's number and an exponent, in one fixed order.
 Monomial = tuple[tuple[int, int], ...]
 
@@ -34,7 +26,11 @@ class System:
     there is no common one counts as an atom, and so is factored out where terms share it.
     """
 
-    def __init__(self, polynomials: Sequence[Polynomial]) -> None:
+    def __init__(self, polynomials: Sequence[Polynomial], max_exponent: int) -> None:
+        # A coefficient beyond the scales is a power of one of them times the rest. That power is
+        # factored out like a variable's, so no partial sum has to hold a constant out of range.
+        self._scale_bits = bits = max_exponent // 2
+        self.scales = Gaussian(fmpq(1, 2**bits)), Gaussian(2**bits)
         bases = dict.fromkeys(base for polynomial in polynomials for base in polynomial.operands)
         # Atoms are numbered: first the bases, then the numbers.
         self.bases = {base: atom for atom, base in enumerate(bases)}
@@ -59,13 +55,14 @@ class System:
             earlier = coefficients.get(monomial)
             coefficients[monomial] = earlier + coefficient if earlier else coefficient
         terms = [self._in_range(c, monomial) for monomial, c in coefficients.items() if c]
-        denominator = self.denominators[polynomial] = _common_denominator(c for c, _ in terms)
+        denominator = _common_denominator((c for c, _ in terms), 2 ** (self._scale_bits // 2))
+        self.denominators[polynomial] = denominator
         return [self._whole(*term, denominator) for term in terms]
 
     def _in_range(self, coefficient: Gaussian, monomial: Monomial) -> tuple[Gaussian, Monomial]:
         bits = magnitude(coefficient)
-        if steps := abs(bits) // SCALE_BITS:
-            scale = HUGE if bits > 0 else TINY
+        if steps := abs(bits) // self._scale_bits:
+            scale = self.scales[bits > 0]
             coefficient /= Gaussian(scale.real**steps)
             monomial = (*monomial, (self._atom(scale), steps))
         return coefficient, monomial
@@ -88,12 +85,12 @@ class System:
         return self.numbers.setdefault(number, len(self.bases) + len(self.numbers))
 
 
-def _common_denominator(numbers: Iterable[Gaussian]) -> int:
-    """The least one, or 1 if that is too large."""
+def _common_denominator(numbers: Iterable[Gaussian], largest: int) -> int:
+    """The least one, or 1 if that is too large, as it is for many unrelated denominators."""
     common = 1
     for number in numbers:
         common = math.lcm(common, int(number.real.q), int(number.imag.q))
-        if common > LARGEST_DENOMINATOR:
+        if common > largest:
             return 1
     return common
 

@@ -14,7 +14,7 @@ from fpc.formulas.numbers import Gaussian
 from fpc.ir.optimiser.circuit import Circuit, Operator
 from fpc.ir.optimiser.horner import Part, Scheme
 from fpc.ir.optimiser.scales import Scale, scales_of
-from fpc.ir.optimiser.terms import HUGE, TINY, System
+from fpc.ir.optimiser.terms import System
 
 
 class SystemCircuit(Circuit):
@@ -25,6 +25,7 @@ class SystemCircuit(Circuit):
         super().__init__(repr((*system.numbers, *denominators, *system.polynomials.values())))
         # For each node written so far: a formula, and the sign that makes it the node's value.
         self._written: dict[int, tuple[Formula, int]] = {}
+        self._range_scales = system.scales
         self._bases = {self.variable(): base for base in system.bases}
         self._atoms = [*self._bases, *map(self._constant, system.numbers)]
         self._monomials = scheme.monomials
@@ -42,7 +43,7 @@ class SystemCircuit(Circuit):
         self.collect()
 
     def _constant(self, number: Gaussian) -> int:
-        if number not in (HUGE, TINY):
+        if number not in self._range_scales:
             return self.number(number)
         # As a variable, a scale is not merged into the coefficients again.
         node = self.variable()
