@@ -23,6 +23,7 @@ from fpc.formulas.nodes import Variable
 from fpc.formulas.specs import ModuleSpec
 from fpc.limits import limited_to
 from fpc.loading import default_target, import_code
+from fpc.program.arrays import Array
 from fpc.program.collector import Collector
 from fpc.program.printing.writer import Writer
 from fpc.program.session import Session
@@ -158,6 +159,15 @@ class _Display(Writer):
         self, label: str | None, value: Value, speller: Speller, real: Container[Variable]
     ) -> None:
         self._formula(label, lambda writer: writer.complex(label, value, speller, real))
+
+    def array(
+        self,
+        label: str | None,
+        array: Array,
+        speller: Speller,
+        real: Container[Variable] | None = None,
+    ) -> None:
+        self._formula(label, lambda writer: writer.array(label, array, speller, real))
 
     def _formula(self, label: str | None, print_on: Callable[[Writer], None]) -> None:
         if label is not None:

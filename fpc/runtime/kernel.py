@@ -21,6 +21,8 @@ from fpc.runtime.arrays import (
 )
 from fpc.runtime.masks import batch_mask, fill_masked, with_mask
 
+REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
+
 Form = TypeVar("Form")
 
 BlockFunction = Callable[..., Array]
@@ -60,10 +62,7 @@ class FormulaKernel(Generic[Form]):
     def evaluate(self, *values: Any) -> list[Array]:
         """The outputs, from the arguments and then the declared functions."""
         arrays, shape, mask = self.read(values)
-        form, dtype = self.real_form, self.real_type
-        if form is None or "c" in [array.dtype.kind for array in arrays]:
-            form, dtype = self.complex_form, self.complex_type
-        assert form is not None
+        form, dtype = self.form_for(arrays)
         functions: list[BlockFunction] = []
         for name, function in zip(self.functions, values[len(arrays) :], strict=True):
             if not callable(function):
@@ -77,6 +76,21 @@ class FormulaKernel(Generic[Form]):
             outputs = [with_mask(output, mask) for output in outputs]
         return outputs if shape else [output[()] for output in outputs]
 
+    def unchecked(self, values: Sequence[Any], shape: Shape) -> list[Array]:
+        """A quicker `evaluate` for solvers, if the kernel has only scalars.
+
+        The arguments must be numpy's, in the kernel's precision, unmasked, and all
+        complex if one is, unless REAL. They broadcast to `shape`, and so do the
+        results, which may be the arguments themselves. numpy's warnings must be off.
+        """
+        return self.evaluate(*values)
+
+    def form_for(self, arrays: Sequence[Array]) -> tuple[Form, np.dtype[Any]]:
+        if self.real_form and "c" not in [array.dtype.kind for array in arrays]:
+            return self.real_form, self.real_type
+        assert self.complex_form
+        return self.complex_form, self.complex_type
+
     def read(self, values: Sequence[Any]) -> tuple[list[Array], Shape, Array | None]:
         """The arguments with a row for each member, the batch's shape, and its mask."""
         arrays, batches = [], {}
@@ -84,7 +98,7 @@ class FormulaKernel(Generic[Form]):
             own, real = self.shapes[number], self.is_real[number]
             array = as_numbers(name, values[number], real, self.real_type)
             batches[name] = batch = batch_of(name, array, own) if own else array.shape
-            arrays.append(array.reshape(math.prod(own), *batch))
+            arrays.append(array.reshape(math.prod(own), *batch) if own else array[None])
         shape = batch_shape(batches)
         mask = batch_mask(zip(values, map(len, self.shapes), strict=False), shape)
         if mask is not None:  # fill values must not reach a declared function

@@ -1,51 +1,27 @@
-"""Runs a formula kernel's C, which is built at the first call."""
+"""A formula kernel on the native target, with short cuts for the usual calls."""
 
 from __future__ import annotations
 
-import ctypes
-import functools
 import itertools
 import math
-import struct
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fpc.runtime.arrays import Array
-from fpc.runtime.building import build_library
-from fpc.runtime.callbacks import Callbacks
-from fpc.runtime.kernel import BlockFunction, FormulaKernel, aligned_with
-from fpc.runtime.principal import NOT_REAL
-from fpc.runtime.threads import in_threads, thread_count
-
-REAL_SCALARS = {float, int, bool, *(np.dtype(code).type for code in "?bhilqBHILQefd")}
+from fpc.runtime.arrays import Array, Shape
+from fpc.runtime.kernel import REAL_SCALARS, BlockFunction, FormulaKernel, aligned_with
+from fpc.runtime.native_calls import (
+    V_ARRAY,
+    NativeForm,
+    address,
+    fill_table,
+    new_output,
+    run_block,
+    run_described,
+)
 
 SCALARS = {*REAL_SCALARS, complex, np.complex64, np.complex128}
-
-V_ARRAY = struct.Struct("PNnn")  # the C type v_array
-
-
-class NativeForm(NamedTuple):
-    """C texts, their instructions a point, and the arities of the functions they call.
-
-    Those are the declared ones, and then the `supplied` built-ins, which C lacks.
-    """
-
-    sources: tuple[str, ...]
-    effort: int
-    units: int = 1
-    arities: tuple[int, ...] = ()
-    supplied: tuple[BlockFunction, ...] = ()
-
-
-@functools.cache
-def kernel_library(form: NativeForm) -> ctypes.CDLL:
-    # The code is in vectors and in order already: -O2 would only build slower.
-    library = build_library(*form.sources, flags=("-O1",), units=form.units)
-    library.fpc_points.argtypes = [ctypes.c_size_t] * 2 + [ctypes.c_void_p] * 2
-    library.fpc_table.argtypes = [ctypes.c_size_t, ctypes.POINTER(ctypes.c_ubyte)]
-    return library
 
 
 class NativeKernel(FormulaKernel[NativeForm]):
@@ -66,19 +42,18 @@ class NativeKernel(FormulaKernel[NativeForm]):
         self.calls_back = [bool(form and form.arities) for form in forms]
 
     def evaluate(self, *values: Any) -> list[Array]:
-        """A single point takes a short cut past numpy's broadcasting."""
+        """A single point or a plain batch takes a short cut past broadcasting."""
         if self.calls_back[0]:
             return super().evaluate(*values)
         if self.has_arrays:
-            return self.at_real_point(values) or super().evaluate(*values)
+            found = self.at_real_point(values) or self.on_real_batch(values)
+            return found or super().evaluate(*values)
         form, dtype = self.real_form, self.real_type
         if not (form and REAL_SCALARS.issuperset(map(type, values))):
             form, dtype = self.complex_form, self.complex_type
-            scalars = not self.calls_back[1] and all(
-                map(is_scalar, values, self.is_real)
-            )
-            if not (form and scalars):
-                return super().evaluate(*values)
+            scalars = all(map(is_scalar, values, self.is_real))
+            if not (form and scalars) or self.calls_back[1]:
+                return self.on_real_batch(values) or super().evaluate(*values)
         table: Array = np.array(values + (0.0,) * len(self.outputs), dtype)
         fill_table(form, 1, table)
         return [table[k] for k in range(len(values), len(table))]
@@ -102,6 +77,52 @@ class NativeKernel(FormulaKernel[NativeForm]):
             for place, own in self.output_places
         ]
 
+    def on_real_batch(self, values: Sequence[Any]) -> list[Array] | None:
+        """The outputs, if each value is real, and one point or the whole batch."""
+        form, dtype = self.real_form, self.real_type
+        if form is None:
+            return None
+        scalars, shape, points = np.empty(len(values) + 1, dtype), None, 0
+        described, spare = [], address(scalars)
+        for number, (value, own) in enumerate(zip(values, self.shapes, strict=True)):
+            if type(value) is not np.ndarray:
+                if own or type(value) not in REAL_SCALARS:
+                    return None
+                scalars[number] = value
+                described.append(V_ARRAY.pack(spare + number * dtype.itemsize, 1, 0, 0))
+            elif value.dtype != dtype or not (value.flags.carray and value.size):
+                return None
+            elif value.shape == own:
+                described.append(V_ARRAY.pack(address(value), value.size, 1, 0))
+            else:
+                if shape is None:
+                    points = math.prod(shape := value.shape[len(own) :])
+                if value.shape != own + shape:
+                    return None
+                members = value.size // points
+                described.append(V_ARRAY.pack(address(value), members, points, 1))
+        if not shape:
+            return None
+        outputs = [new_output(own + shape, dtype) for own in self.outputs]
+        described += [
+            V_ARRAY.pack(address(output), output.size // points, points, 1)
+            for output in outputs
+            if output.size
+        ]
+        run_described(form, b"".join(described), points, (values, scalars, outputs))
+        return outputs
+
+    def unchecked(self, values: Sequence[Any], shape: Shape) -> list[Array]:
+        form, dtype = self.form_for(values[: len(self.arguments)])
+        points = math.prod(shape)
+        if form.arities or not 0 < points * self.table_rows <= 1 << 16:
+            return self.evaluate(*values)
+        table = np.empty((self.table_rows, *shape), dtype)
+        for row, value in enumerate(values):
+            table[row] = value
+        fill_table(form, points, table)
+        return [table[row] for row in range(len(values), self.table_rows)]
+
     def fill(
         self,
         form: NativeForm,
@@ -116,12 +137,12 @@ class NativeKernel(FormulaKernel[NativeForm]):
             # Copying so few points takes less time than finding their addresses.
             table, start = np.empty((self.table_rows, *shape), dtype), 0
             for array in arrays:
-                table[start : (start := start + len(array))] = aligned_with(
-                    array, shape
-                )
+                table[start : start + len(array)] = aligned_with(array, shape)
+                start += len(array)
             fill_table(form, points, table)
             for output in outputs:
-                output[...] = table[start : (start := start + len(output))]
+                output[...] = table[start : start + len(output)]
+                start += len(output)
             return
         # A block bounds the memory of arguments that must be converted or spread out.
         copies = sum(
@@ -137,64 +158,3 @@ class NativeKernel(FormulaKernel[NativeForm]):
 
 def is_scalar(value: object, real: bool) -> bool:
     return type(value) in (REAL_SCALARS if real else SCALARS)
-
-
-def fill_table(form: NativeForm, points: int, table: Array) -> None:
-    """The table has a row for each scalar of the arguments, and then of the outputs."""
-    run = kernel_library(form).fpc_table
-    if status := run(points, ctypes.c_ubyte.from_buffer(table.data)):
-        raise failure(status)
-
-
-def failure(status: int) -> Exception:
-    return (
-        TypeError(NOT_REAL) if status == -2 else MemoryError("no memory for work space")
-    )
-
-
-def run_block(
-    form: NativeForm,
-    outputs: list[Array],
-    arguments: list[Array],
-    functions: list[BlockFunction],
-    real_size: int,
-) -> None:
-    run = kernel_library(form).fpc_points
-    arguments = [array if array.flags.aligned else array.copy() for array in arguments]
-    callbacks = Callbacks(functions, form.arities, outputs[0].dtype)
-    arrays = b"".join(
-        V_ARRAY.pack(
-            rows.ctypes.data,
-            len(rows),
-            rows.strides[0] // real_size,
-            rows.strides[1] // real_size if rows.shape[1] > 1 else 0,
-        )
-        for rows in arguments + outputs
-    )
-    points = outputs[0].shape[1]
-    # Users' functions need not be safe in threads, so they get a single task.
-    cuts = [0, points] if functions else task_bounds(points, form.effort)
-
-    # After Ctrl-C a thread can outlive this call, and its arrays must live as long.
-    def task(number: int, alive: object = (arguments, outputs)) -> None:
-        if status := run(cuts[number], cuts[number + 1], arrays, callbacks.table):
-            callbacks.raise_failure()
-            raise failure(status)
-
-    in_threads(task, len(cuts) - 1)
-
-
-def task_bounds(points: int, effort: int) -> list[int]:
-    """Tasks get shorter, so that threads seldom meet in Python and yet end together.
-
-    The longest still lets Ctrl-C through, and less than four of the shortest is not
-    worth a thread.
-    """
-    shortest, longest = (1 << 23) // effort, (1 << 30) // effort
-    if points <= 4 * shortest:
-        return [0, points]
-    cuts, shares = [0], 2 * thread_count()
-    while left := points - cuts[-1]:
-        size = max(shortest, min(left // shares, longest))
-        cuts.append(min(cuts[-1] + size // 64 * 64 + 64, points))
-    return cuts

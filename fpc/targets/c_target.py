@@ -56,16 +56,16 @@ def _section(kernel: Kernel, number: int, tables: set[str]) -> CSection:
         declarations.append(templates.render("c/kernel.c.j2", defining=False, **values))
         definitions.append(c_routine(form, routine))
         definitions.append(templates.render("c/kernel.c.j2", defining=True, **values))
-        calls.append(f"fpc_{mode}_{interface.name}")
+        names = [port.name for port in interface.inputs] + _functions(kernel, form)
+        names += [port.name for port in interface.results]
+        calls.append(f"fpc_{mode}_{interface.name}({', '.join(['n', *names])})")
     for port in interface.results:
         if port.entries:
             tables.add(name := fresh_name(f"fpc_sparsity_{interface.name}_{port.name}", tables))
             table = {"kernel": kernel, "port": port, "name": name}
             declarations.append(templates.render("c/sparsity.c.j2", defining=False, **table))
             definitions.append(templates.render("c/sparsity.c.j2", defining=True, **table))
-    names = [port.name for port in interface.inputs] + interface.functions
-    names += [port.name for port in interface.results]
-    summary = kernel.summary(f"{' or '.join(calls)}({', '.join(['n', *names])})")
+    summary = kernel.summary(" or ".join(calls))
     return CSection(summary, "\n".join(declarations), "\n".join(definitions), RUNNER_FILES)
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from fpc.errors import FormulaError, Span
@@ -34,6 +35,10 @@ class Port(NamedTuple):
     @property
     def shape(self) -> tuple[int, ...]:
         return self.layout.shape if self.layout else ()
+
+    def indices(self) -> Iterator[tuple[int, ...]]:
+        """Of each member, from 0."""
+        return product(*map(range, self.shape))
 
     @property
     def entries(self) -> tuple[tuple[int, int], ...] | None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import keyword
 import re
 import unicodedata
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Callable, Container, Iterable, Sequence
+from itertools import chain, count
 
 from fpc.errors import FormulaError, Span
 
@@ -63,3 +64,35 @@ def fresh_name(wish: str, taken: Container[str]) -> str:
     while wish in taken:
         wish += "_"
     return wish
+
+
+class Identifiers:
+    """The names of one scope.
+
+    `legal` makes a name fit for the language, and `key` gives the form in which it compares names.
+    """
+
+    def __init__(
+        self,
+        legal: Callable[[str], str],
+        reserved: Iterable[str] = (),
+        key: Callable[[str], str] = str,
+    ) -> None:
+        self.taken = set(map(key, reserved))
+        self._legal, self._key = legal, key
+
+    def declare(self, wishes: Sequence[str]) -> list[str]:
+        """A name for each wish. Those that can stay as they are have the first choice."""
+        kept = [self._legal(wish) == wish and self._claim(wish) for wish in wishes]
+        return [
+            wish if stays else self.fresh(wish) for wish, stays in zip(wishes, kept, strict=True)
+        ]
+
+    def fresh(self, wish: str) -> str:
+        endings = chain(["", "_"], (f"_{number}" for number in count(2)))
+        return next(filter(self._claim, (self._legal(wish + ending) for ending in endings)))
+
+    def _claim(self, name: str) -> bool:
+        is_free = self._key(name) not in self.taken
+        self.taken.add(self._key(name))
+        return is_free
