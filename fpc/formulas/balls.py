@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
+from weakref import WeakSet
 
 from flint import acb, arb
 
@@ -31,6 +32,7 @@ from fpc.formulas.numbers import Gaussian
 from fpc.formulas.record import Record
 
 _PRECISIONS = (64, 512, 4096)
+_found_to_vary: WeakSet[Formula] = WeakSet()
 _OPERATIONS: dict[type[Formula], Callable[..., acb]] = {
     Negation: operator.neg,
     Sum: operator.add,
@@ -43,10 +45,12 @@ _OPERATIONS: dict[type[Formula], Callable[..., acb]] = {
 
 
 def is_constant(formula: Formula) -> bool:
-    """Breadth first, so that a deep formula shows a variable soon."""
+    """Breadth first and with a memory, so that a long chain is not walked again and again."""
     pending, seen = [formula], {formula}
     for node in pending:
-        if isinstance(node, Variable) or (isinstance(node, Call) and not node.function.builtin):
+        is_declared = isinstance(node, Call) and not node.function.builtin
+        if isinstance(node, Variable) or is_declared or node in _found_to_vary:
+            _found_to_vary.add(formula)
             return False
         pending += (operand for operand in node.operands if operand not in seen)
         seen.update(node.operands)

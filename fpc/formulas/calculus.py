@@ -39,6 +39,7 @@ from fpc.formulas.nodes import (
     fold,
     postorder,
 )
+from fpc.formulas.reality import Reality
 from fpc.formulas.record import Kind, kind_of
 from fpc.formulas.substitution import free_variables, substitute, variables_of
 
@@ -96,7 +97,7 @@ def differentiate_all(
         if isinstance(node, Partial):
             varies = any(slopes.get(inner, ZERO) is not ZERO for inner in postorder([node]))
             slopes[node] = partial(node, variable) if varies else ZERO
-    return directional(formulas, slopes, {variable, *real})
+    return directional(formulas, slopes, Reality([variable], real))
 
 
 def _derivative(node: Formula, slopes: Sequence[Formula], variable: Variable) -> Formula:

@@ -10,7 +10,7 @@ from flint import acb
 
 from fpc.errors import FormulaError
 from fpc.formulas import build
-from fpc.formulas.balls import enclosures
+from fpc.formulas.balls import enclosures, is_constant
 from fpc.formulas.nodes import Call, Difference, Formula, Number, fold
 from fpc.formulas.record import Kind, Record
 
@@ -28,6 +28,8 @@ def _comparison(sign: str, holds: Callable[[Any, Any], bool], latex: str, sympy:
             return TRUE if holds(0, 0) else FALSE
         if isinstance(left, Number) and isinstance(right, Number):
             return TRUE if holds(left.value.real, right.value.real) else FALSE
+        if not (is_constant(left) and is_constant(right)):
+            return None
         for ball in enclosures(Difference(left, right)):
             if not ball.imag.contains(0):
                 raise record.refusal_of_complex()
@@ -152,6 +154,16 @@ def fold_taken(
 
     `truth` tells whether the result for a condition is decided, and how.
     """
+    return folder_of_taken(combine, known, truth)(root)
+
+
+def folder_of_taken(
+    combine: Callable[[Formula, Sequence[Result]], Result],
+    known: dict[Formula, Result],
+    truth: Callable[[Result], bool | None],
+) -> Callable[[Formula], Result]:
+    """`fold_taken` for one root after another, with their work shared."""
+    results: dict[Formula, Any] = dict(known)
 
     def attempt(node: Formula, operands: Sequence[Any]) -> Any:
         function = node.detail if isinstance(node, Call) else None
@@ -169,11 +181,13 @@ def fold_taken(
         except FormulaError as error:
             return error
 
-    results: dict[Formula, Any] = dict(known)
-    result: Result = fold(root, attempt, results)
-    if isinstance(result, FormulaError):
-        raise result
-    return result
+    def folded(root: Formula) -> Result:
+        result: Result = fold(root, attempt, results)
+        if isinstance(result, FormulaError):
+            raise result
+        return result
+
+    return folded
 
 
 def truth_of(condition: Formula) -> bool | None:

@@ -8,11 +8,12 @@ from fpc.formulas.accumulation import Seeds, Sweep
 from fpc.formulas.build import ONE, ZERO
 from fpc.formulas.linearisation import Linearisation
 from fpc.formulas.nodes import Formula, postorder
+from fpc.formulas.reality import Reality
 
 Matrix = list[list[Formula]]
 # For a variable, the derivatives by it that have been declared.
 Declared = Mapping[Formula, Mapping[Formula, Formula]]
-Lineariser = Callable[[Collection[Formula], Collection[Formula]], Linearisation]
+Lineariser = Callable[[Collection[Formula], Reality], Linearisation]
 
 # Where the estimates are this close and this small, both ways are made and counted.
 _CLOSE, _SMALL = 1.5, 20_000
@@ -27,15 +28,15 @@ def jacobian(
 ) -> Matrix:
     """A row for each formula. The `variables`, and those in `real`, are taken as real."""
     declared = [(known or {}).get(variable, {}) for variable in variables]
-    real = {*variables, *real}
+    reality = Reality(set(variables), real)
     if any(declared):
         # A node with a declared derivative ends the chain rule for that variable alone.
         columns = [
-            directional(formulas, {variable: ONE, **slopes}, real, lineariser)
+            directional(formulas, {variable: ONE, **slopes}, reality, lineariser)
             for variable, slopes in zip(variables, declared, strict=True)
         ]
         return [list(row) for row in zip(*columns, strict=True)]
-    forward = Sweep.forward(formulas, lineariser(variables, real))
+    forward = Sweep.forward(formulas, lineariser(variables, reality))
     by_columns, by_rows = _units(variables), _units(formulas)
 
     def forward_matrix() -> Matrix:
@@ -59,12 +60,12 @@ def jacobian(
 def directional(
     formulas: Sequence[Formula],
     slopes: Mapping[Formula, Formula],
-    real: Collection[Formula],
+    reality: Reality,
     lineariser: Lineariser = Linearisation,
 ) -> list[Formula]:
     """The formulas' derivatives, given those of some of their nodes."""
     seeds = {node: {0: slope} for node, slope in slopes.items()}
-    rows = Sweep.forward(formulas, lineariser(seeds, real)).run(seeds, formulas)
+    rows = Sweep.forward(formulas, lineariser(seeds, reality)).run(seeds, formulas)
     return [row.get(0, ZERO) for row in rows]
 
 

@@ -65,11 +65,11 @@ def normal_derivative(node: Expanded, position: int) -> Formula:
 
 
 class Linearisation:
-    """Changes start at the `inputs`. The nodes in `real` are taken as real."""
+    """Changes start at the `inputs`."""
 
-    def __init__(self, inputs: Collection[Formula], real: Collection[Formula]) -> None:
+    def __init__(self, inputs: Collection[Formula], reality: Reality) -> None:
         self.inputs = frozenset(inputs)
-        self._reality = Reality(frozenset(real))
+        self._reality = reality
         self._varying: dict[Formula, bool] = dict.fromkeys(inputs, True)
         self._supports: dict[Formula, Formula] = {}
 

@@ -11,9 +11,9 @@ from fpc.formulas.record import Kind, Record, kind_of
 
 
 class Reality:
-    """`real` holds the nodes that are given as real. It remembers its answers."""
+    """`real` hold the nodes that are given as real. It remembers its answers."""
 
-    def __init__(self, real: Container[Formula] = ()) -> None:
+    def __init__(self, *real: Container[Formula]) -> None:
         self._given = real
         self._known: dict[Formula, bool] = {}
         self._plain: dict[Formula, Formula] = {}
@@ -31,7 +31,7 @@ class Reality:
         return build.rebuild(node, operands)
 
     def _stays_real(self, node: Formula, operands: Sequence[bool]) -> bool:
-        if node in self._given:
+        if any(node in given for given in self._given):
             return True
         match node:
             case Variable():

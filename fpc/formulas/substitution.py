@@ -2,20 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from fpc.formulas.build import rebuild
-from fpc.formulas.conditions import fold_taken, truth_of
+from fpc.formulas.conditions import folder_of_taken, truth_of
 from fpc.formulas.nodes import Call, Derived, Expanded, Formula, Variable, postorder
 
 
-@dataclass(frozen=True, eq=False)
-class Substitution:
+class Replacement:
+    """Replaces nodes, all at once, in one formula after another.
+
+    A normal form stays one if only numbers and variables go in: that expands nothing.
+    """
+
+    def __init__(self, values: Mapping[Formula, Formula]) -> None:
+        self.values = dict(values)
+        self._stays_normal = not any(value.operands for value in values.values())
+
+    def replacer(self) -> Callable[[Formula], Formula]:
+        return folder_of_taken(self._replaced, self.values, truth_of)
+
+    def _replaced(self, node: Formula, operands: Sequence[Formula]) -> Formula:
+        result = rebuild(node, operands)
+        if result is node:
+            return node
+        if self._stays_normal and isinstance(node, Expanded) and not node.substituted:
+            return Expanded.simplified(result)
+        if isinstance(node, Derived) and result.operands:
+            return Derived(result, Substitution(node, self))
+        return result
+
+
+class Substitution(NamedTuple):
     """The origin of a derivative in which nodes have since been replaced."""
 
     derivative: Derived
-    replacements: Mapping[Formula, Formula]
+    replacement: Replacement
+
+
+def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:
+    return Replacement(replacements).replacer()(formula)
 
 
 def variables_of(formulas: Iterable[Formula]) -> list[Variable]:
@@ -39,24 +66,3 @@ def free_variables(formulas: Iterable[Formula]) -> list[Variable]:
                 functions.add(node.function)
                 pending.append(node.function.rule)
     return list(found)
-
-
-def substitute(formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:
-    """Replace nodes, all at once.
-
-    A normal form stays one if only numbers and variables go in: that expands nothing.
-    """
-    replacements = dict(replacements)
-    stays_normal = not any(value.operands for value in replacements.values())
-
-    def replaced(node: Formula, operands: Sequence[Formula]) -> Formula:
-        result = rebuild(node, operands)
-        if result is node:
-            return node
-        if stays_normal and isinstance(node, Expanded) and not node.substituted:
-            return Expanded.simplified(result)
-        if isinstance(node, Derived) and result.operands:
-            return Derived(result, Substitution(node, replacements))
-        return result
-
-    return fold_taken(formula, replaced, replacements, truth_of)

@@ -64,7 +64,12 @@ def test_a_flat_function_stays_flat(target):
 
 def test_the_form_survives_substitution_definitions_and_products():
     before = "slope(u) := DER(tanh(u), u); d := DER(ln(1 + exp(z)), z);"
-    texts = "x*slope(x/40)", "SUBST(d, z, x)", "DER(SUBST(d, z, x/20), x)", "sqrt(DER(tanh(x/40), x))"
+    texts = (
+        "x*slope(x/40)",
+        "SUBST(d, z, x)",
+        "DER(SUBST(d, z, x/20), x)",
+        "sqrt(DER(tanh(x/40), x))",
+    )
     exact = [800 / np.cosh(20) ** 2, 1, np.exp(-40) / 20, 1 / np.cosh(20) / 40**0.5]
     np.testing.assert_allclose(kernel("numpy", "x", *texts, before=before)(800), exact, rtol=1e-14)
 
@@ -81,14 +86,19 @@ def test_log_sum_exp(size):
 
 
 def test_a_cauchy_problem_keeps_the_slope_of_tanh():
-    block = "CAUCHY p(t, x); UNKNOWN u; EQUATION DER(u, t) = DER(tanh(u), x); INITIAL u = x; END CAUCHY"
+    block = (
+        "CAUCHY p(t, x); UNKNOWN u; EQUATION DER(u, t) = DER(tanh(u), x); INITIAL u = x; END CAUCHY"
+    )
     series = fpc.loads(block, "numpy").p.taylor(2, x=20)
     assert series.coefficient("u", 1, 0) == pytest.approx(np.cosh(20) ** -2, rel=1e-13, abs=0)
 
 
 def test_printed_forms_and_arguments_stay():
     assert shown("DER(tanh(x), x)") == "-tanh(x)^2+1"
-    assert shown("DER(tanh(x), x) + DER(x/(1 + x), x)", "NOT EXP;") == "1-tanh(x)^2+(1+x-x)/((1+x)*(1+x))"
+    assert (
+        shown("DER(tanh(x), x) + DER(x/(1 + x), x)", "NOT EXP;")
+        == "1-tanh(x)^2+(1+x-x)/((1+x)*(1+x))"
+    )
     assert fpc.loads("OUTPUT R(y := DER(ln(a*exp(x)), x));", "numpy").evaluate(a=2, x=3) == 1
 
 

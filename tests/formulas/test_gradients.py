@@ -18,7 +18,12 @@ NAMES = "xyz"
 SHAPES = [
     *("{} + {}", "{} - {}", "{}*({})", "({})*({})", "({})/(2 + ({})^2)", "({})/(1 + exp({}))"),
     *("sin({})", "tanh({})", "arctan({})", "asinh({})", "sech({})", "erfc({})", "expm1(cos({}))"),
-    *("sqrt(1 + ({})^2)", "ln(exp({}) + exp({}))", "hypot({}, 1 + abs({}))", "atan2({}, 2 + sin({}))"),
+    *(
+        "sqrt(1 + ({})^2)",
+        "ln(exp({}) + exp({}))",
+        "hypot({}, 1 + abs({}))",
+        "atan2({}, 2 + sin({}))",
+    ),
     *("abs({} - 1/7)", "max({}, {} + 1/9)", "min({}, 1/3)", "mod({}, 7/5)", "sqrt(max(0, {}))"),
     *("IF({} < 1/5, {}, {})", "(2 + cos({}))^sin({})", "lgamma(2 + sin({}))", "besselj(1, {})"),
     *("cosh({0})/(3 + cosh({0}))", "({0})/sqrt(2 + ({0})^2 + ({1})^2)", "exp(-1/(1 + ({})^2))"),
@@ -45,7 +50,9 @@ def test_random_formulas_agree_with_mpmath(seed, direction):
     text, point = random_formula(chance, 3), {name: chance.uniform(-1.5, 1.5) for name in NAMES}
     matrices = (f"{word}({text}, [x, y, z])" for word in ("GRADIENT", "HESSIAN"))
     with np.errstate(all="ignore"):
-        value, mixed, gradient, hessian = kernel("numpy", "x, y, z", text, f"DER({text}, x, y)", *matrices, real="x, y, z")(**point)
+        value, mixed, gradient, hessian = kernel(
+            "numpy", "x, y, z", text, f"DER({text}, x, y)", *matrices, real="x, y, z"
+        )(**point)
 
     def exact(*by):
         return exact_derivative(text, point, {name: by.count(name) for name in by}, 20).real
@@ -69,11 +76,21 @@ def test_printed_derivatives_agree_with_mpmath(seed):
 @on_both_targets
 @pytest.mark.parametrize(
     "text",
-    ["sqrt(max(0, x))*y", "IF(x > 0, y*sqrt(x), 0)", "IF(x < 0, 1, ln(x)*y/(x + 1))", "sqrt(y*max(x, 0))",
-     "sqrt(max(0, x)^2 + min(0, y)^2)", "(y*IF(x > 0, 1, 0))^(1/3)", "arcsin(min(1, y - x))", "sqrt(floor(y - 2))"],
+    [
+        "sqrt(max(0, x))*y",
+        "IF(x > 0, y*sqrt(x), 0)",
+        "IF(x < 0, 1, ln(x)*y/(x + 1))",
+        "sqrt(y*max(x, 0))",
+        "sqrt(max(0, x)^2 + min(0, y)^2)",
+        "(y*IF(x > 0, 1, 0))^(1/3)",
+        "arcsin(min(1, y - x))",
+        "sqrt(floor(y - 2))",
+    ],
 )
 def test_a_branch_that_is_not_taken_has_no_effect(target, text, direction):
-    f = kernel(target, "x, y", f"DER({text}, x)", f"GRADIENT({text}, [x, y])", f"HESSIAN({text}, [x, y])")
+    f = kernel(
+        target, "x, y", f"DER({text}, x)", f"GRADIENT({text}, [x, y])", f"HESSIAN({text}, [x, y])"
+    )
     with np.errstate(all="ignore"):
         assert not any(np.any(result) for result in f(-1.0, 2.5))
 
@@ -92,12 +109,17 @@ def test_a_solve_is_differentiated_with_its_factors(direction):
         rows = mp.matrix(matrix)
         return mp.norm(mp.lu_solve(rows + x * y * rows.T, [1, x, y**2])) ** 2
 
-    exact = [float(mp.diff(size, (0.5, 0.25), n)) for n in [(1, 0), (0, 1), (2, 0), (1, 1), (1, 1), (0, 2)]]
+    exact = [
+        float(mp.diff(size, (0.5, 0.25), n))
+        for n in [(1, 0), (0, 1), (2, 0), (1, 1), (1, 1), (0, 2)]
+    ]
     gradient, hessian = f(matrix, 0.5, 0.25)
     np.testing.assert_allclose([*gradient, *hessian.flat], exact, rtol=1e-11)
 
 
-@pytest.mark.parametrize("text", ["abs(a*x + y)", "sign(x + a*y)", "arg(a + x*y)", "x*im(exp(a*y))*conj(a*x)^2"])
+@pytest.mark.parametrize(
+    "text", ["abs(a*x + y)", "sign(x + a*y)", "arg(a + x*y)", "x*im(exp(a*y))*conj(a*x)^2"]
+)
 def test_parts_of_complex_values_by_real_variables(text, direction):
     f = kernel("numpy", "a, x, y", f"GRADIENT({text}, [x, y])", f"DER({text}, x, y)", real="x, y")
     point = {"a": 0.5 - 2j, "x": 0.7, "y": -0.4}
@@ -113,7 +135,12 @@ def operations(size, body, output):
 
 
 @pytest.mark.parametrize(
-    "body", ["a := a + q[k]; s := s + sin(a)^2", "s := sqrt(1 + (s + q[k])^2)", "a := a + exp(q[k]); s := exp(q[1])/a"]
+    "body",
+    [
+        "a := a + q[k]; s := s + sin(a)^2",
+        "s := sqrt(1 + (s + q[k])^2)",
+        "a := a + exp(q[k]); s := exp(q[1])/a",
+    ],
 )
 def test_a_gradient_costs_a_small_multiple_of_its_function(body):
     assert operations(300, body, "GRADIENT(s, q)") < 6 * operations(300, body, "s")

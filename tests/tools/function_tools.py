@@ -47,7 +47,9 @@ def oracle(text, *variables):
     text = re.sub(r"(?<![\w.])(\d+)", r"mpf(\1)", text).replace("^", "**")
     text = re.sub(r"\b(AND|OR|NOT)\b", lambda word: word[1].lower(), text)
     code = compile(re.sub(r"(?<![<>])=", "==", text).replace("<>", "!="), "formula", "eval")
-    return lambda *point: eval(code, {}, _Names(zip(variables, map(mp.mpmathify, point), strict=True)))
+    return lambda *point: eval(
+        code, {}, _Names(zip(variables, map(mp.mpmathify, point), strict=True))
+    )
 
 
 def exact_derivative(text, point, orders, digits=60):

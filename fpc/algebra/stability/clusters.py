@@ -29,6 +29,7 @@ from fpc.formulas.derivations import is_small
 from fpc.formulas.linearisation import Edge, Linearisation
 from fpc.formulas.nodes import Call, Expanded, Formula, Number, Power, Product, Quotient
 from fpc.formulas.numbers import Gaussian
+from fpc.formulas.reality import Reality
 from fpc.functions import EXP, LN, SQRT, Kind, Record
 from fpc.functions.exponential import HYPOT
 from fpc.functions.piecewise import ABS
@@ -41,8 +42,8 @@ Gradient = dict[Formula, Terms]
 
 
 class Clusters(Linearisation):
-    def __init__(self, inputs: Collection[Formula], real: Collection[Formula]) -> None:
-        super().__init__(inputs, real)
+    def __init__(self, inputs: Collection[Formula], reality: Reality) -> None:
+        super().__init__(inputs, reality)
         self._monomials = Monomials()
         self._rims: dict[Formula, frozenset[Formula]] = {}
         self._exponential_sums: dict[Formula, bool] = {}

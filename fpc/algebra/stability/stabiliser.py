@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from fpc.algebra.stability.balancing import Balancer
 from fpc.algebra.stability.clusters import Clusters
 from fpc.formulas import build, gradients
 from fpc.formulas.derivations import Derivation, Entry
 from fpc.formulas.nodes import Call, Formula, postorder
-from fpc.formulas.substitution import Substitution, substitute
+from fpc.formulas.substitution import Replacement, Substitution, substitute
 from fpc.functions import Record
 
 
@@ -19,6 +19,7 @@ class Stabiliser:
     def __init__(self) -> None:
         self._steady: dict[Formula, Formula] = {}
         self._matrices: dict[Derivation, gradients.Matrix] = {}
+        self._replacers: dict[Replacement, Callable[[Formula], Formula]] = {}
         self._balancer = Balancer()
 
     def stabilised(self, formula: Formula) -> Formula:
@@ -41,8 +42,10 @@ class Stabiliser:
             case Entry(derivation):
                 declared = (s for slopes in derivation.known.values() for s in slopes.values())
                 return [*derivation.formulas, *declared]
-            case Substitution(derivative, replacements):
-                return [derivative, *replacements.values()]
+            case Substitution(derivative, replacement) if replacement in self._replacers:
+                return [derivative]
+            case Substitution(derivative, replacement):
+                return [derivative, *replacement.values.values()]
         return node.operands
 
     def _taken_again(self, node: Formula) -> Formula:
@@ -52,9 +55,11 @@ class Stabiliser:
                 if derivation not in self._matrices:
                     self._matrices[derivation] = self._matrix(derivation)
                 return self._matrices[derivation][row][column]
-            case Substitution(derivative, replacements):
-                values = {old: steady[new] for old, new in replacements.items()}
-                return substitute(steady[derivative], values)
+            case Substitution(derivative, replacement):
+                if replacement not in self._replacers:
+                    values = {old: steady[new] for old, new in replacement.values.items()}
+                    self._replacers[replacement] = Replacement(values).replacer()
+                return self._replacers[replacement](steady[derivative])
         return build.rebuild(node, [steady[operand] for operand in node.operands])
 
     def _matrix(self, derivation: Derivation) -> gradients.Matrix:
