@@ -12,8 +12,8 @@ FAR = [-800, -400, -40, -0.7, 0.3, 40, 400, 800]
 HUGE = [-1e100, -1e9, 0.6, 1e9, 1e60, 1e100, 1e200]
 NEAR_ONE = [1 - 2**-30, -1 + 2**-40, 1e-9]
 CASES = {
-    **dict.fromkeys(["tanh(x)", "1/cosh(x)", "1/cosh(x)^2", "sinh(x)/cosh(x)"], [*FAR, 20, 1e-9]),
-    **dict.fromkeys(["ln(cosh(x))", "sech(x)", "1/(1 + cosh(x))", "1/sinh(x)"], [*FAR, 1e-9]),
+    **dict.fromkeys(["tanh(x)", "1/cosh(x)", "1/cosh(x)^2", "sinh(x)/cosh(x)"], (*FAR, 20, 1e-9)),
+    **dict.fromkeys(["ln(cosh(x))", "sech(x)", "1/(1 + cosh(x))", "1/sinh(x)"], (*FAR, 1e-9)),
     **dict.fromkeys(["1/(1 + exp(-x))", "ln(1 + exp(x))", "exp(x)/(1 + exp(x))"], FAR),
     **dict.fromkeys(["(1 + exp(-2*x))^(-2)", "x/(1 + exp(-x))", "log1p(exp(x))"], FAR),
     **dict.fromkeys(["(exp(x) - 1)/(exp(x) + 1)", "x^3/(exp(x) - 1)", "1/(1 + 2^x)"], FAR),

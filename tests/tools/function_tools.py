@@ -1,8 +1,15 @@
 """The built-in functions, and formulas in them, by mpmath."""
 
+import itertools
 import re
 
 import mpmath as mp
+
+from fpc.functions import RECORDS
+
+CALLABLE = [record for record in RECORDS.values() if not record.hidden]
+_REAL = (-2.625, -0.3125, 2**-12, 0.75, 1.25, 6.5)
+_COMPLEX = (0.25 + 0.125j, -1.5 + 2j, -3.25 - 0.5j, 2 - 3j, 2.5j, -2.5j, -2.625 + 0j, 1.25 + 0j)
 
 
 def _real_only(function):
@@ -37,9 +44,24 @@ _UNLIKE_MPMATH = {
 }
 
 
+def by_mpmath(name):
+    return _UNLIKE_MPMATH.get(name) or getattr(mp, re.sub("^arc", "a", name))
+
+
 class _Names(dict):
     def __missing__(self, name):
-        return _UNLIKE_MPMATH.get(name) or getattr(mp, re.sub("^arc", "a", name))
+        return by_mpmath(name)
+
+
+def points_of(record, real):
+    """Arguments on every piece and every cut, as tuples."""
+    if not real and record.real_only:
+        return []
+    values = _REAL if real else _COMPLEX
+    if record.ladder:
+        orders = (0, 3) if record.name == "polygamma" else (0, 1.5, 3)
+        return list(itertools.product(orders, values))
+    return list(itertools.product(values, *[(-1.375, 0.5625)] * (record.arity - 1)))
 
 
 def oracle(text, *variables):
@@ -53,7 +75,7 @@ def oracle(text, *variables):
 
 
 def exact_derivative(text, point, orders, digits=60):
-    """`point` and `orders` are by the variables' names. Enough `digits` outlast any cancellation."""
+    """`point` and `orders` go by name. Enough `digits` outlast any cancellation."""
     with mp.workdps(digits):
         function = oracle(text, *point)
         counts = [orders.get(name, 0) for name in point]

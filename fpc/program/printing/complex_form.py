@@ -79,7 +79,7 @@ class ComplexForm:
                     "CN", [self._ordinary.numerals.real(p) for p in (value.real, value.imag)]
                 )
             case Call(function, (condition, yes, no)) if function is IF:
-                return ["(if ", self._ordinary.text(condition), " then ", yes, " else ", no, ")"]
+                return _call("IF", [self._ordinary.text(condition), yes, no])
             case Call(function) if not function.partials:
                 return _call(
                     function.name.upper() if function.builtin else function.name, node.operands

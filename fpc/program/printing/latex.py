@@ -135,6 +135,8 @@ class Latex(Ordinary):
                 return shape._replace(starts_with_minus=False)
             case Partial():
                 return shape._replace(level=Level.PRODUCT)
+            case Call(function) if function is IF:
+                return shape._replace(level=Level.SUM)
             case Call(function) if function is EXP:
                 return shape._replace(level=Level.POWER)
             case Number(value) if not value.imag and "cdot" in self.numerals.real(value.real):
