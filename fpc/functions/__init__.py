@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fpc.formulas.conditions import IF
 from fpc.formulas.logarithm import LN
 from fpc.formulas.nodes import Function
 from fpc.formulas.record import RECORDS, Cut, Kind, Record
@@ -18,6 +19,7 @@ __all__ = [
     "COSH",
     "ELEMENTARY",
     "EXP",
+    "IF",
     "LN",
     "RECORDS",
     "SIN",

@@ -29,7 +29,9 @@ def value_of(formula):
 
 def expected(record, point):
     with mp.workdps(30):
-        return pytest.approx(complex(by_mpmath(record.name)(*map(mp.mpmathify, point))), 1e-14, 1e-16)
+        return pytest.approx(
+            complex(by_mpmath(record.name)(*map(mp.mpmathify, point))), 1e-14, 1e-16
+        )
 
 
 def points(record):
@@ -90,7 +92,9 @@ def test_it_prints_in_every_form_and_reads_back(record):
     call = f"{record.name}({record.parameters.replace(' ', '')})"
     for spelling in (record.name, record.name.upper(), *record.aliases):
         assert shown(call.replace(record.name, spelling, 1), "NOT EXP;") == call
-    assert fpc.run(f"OUTPUT C(? := {call});").strip() == call.replace(record.name, record.name.upper(), 1)
+    assert fpc.run(f"OUTPUT C(? := {call});").strip() == call.replace(
+        record.name, record.name.upper(), 1
+    )
 
 
 @every_record
@@ -98,7 +102,9 @@ def test_it_is_complete(record):
     assert record.arb
     assert record.kind is not Kind.SMOOTH or record.derivative or record.ladder
     for real in (True, False):
-        assert record.spelling("numpy", real) or record.defined([Variable("x")] * record.arity, real)
+        assert record.spelling("numpy", real) or record.defined(
+            [Variable("x")] * record.arity, real
+        )
 
 
 @pytest.mark.parametrize(
