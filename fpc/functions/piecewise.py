@@ -174,4 +174,5 @@ FMOD = Record(
     pieces="x - y*trunc(x/y)",
     **library("fmod"),
     fortran="mod",
+    algol="fmod",
 )
