@@ -69,7 +69,11 @@ def typed_forms(routine: Routine, language: Language) -> list[TypedRoutine]:
     """The ways in which the routine can run: the real one, if it has that, comes first."""
     can_be_complex = routine.holds_i or not all(argument.real for argument in routine.arguments)
     modes = [False] * (not routine.holds_i) + [True] * can_be_complex
-    return [TypedRoutine(routine, in_complex, language) for in_complex in modes]
+    forms = [TypedRoutine(routine, in_complex, language) for in_complex in modes]
+    graphs = [[each.operands for each in form.instructions] for form in forms]
+    if len(forms) == 2 and graphs[0] == graphs[1] and forms[0].results == forms[1].results:
+        forms[1].order = forms[0].order
+    return forms
 
 
 class _Typist(Builder):
@@ -109,7 +113,7 @@ class _Typist(Builder):
         if (value := instruction.value) and not self._in_complex:
             instruction = instruction._replace(value=value if value.in_domain else NAN)
         elif self._in_complex and self._gives_complex(instruction):
-            instruction = instruction._replace(type=Type.COMPLEX)
+            instruction = Instruction(*instruction[:-1], Type.COMPLEX)
         return super().emit(instruction)
 
     def call(self, function: Record, *operands: int) -> int:

@@ -208,8 +208,10 @@ class Renderer(ABC):
         return self.fresh(next(self._temporaries))
 
     def fresh(self, wish: str) -> str:
-        numbered = (f"{wish}{number if number > 1 else ''}" for number in count(1))
-        self.taken.add(name := next(name for name in numbered if name not in self.taken))
+        name, number = wish, 1
+        while name in self.taken:
+            name = f"{wish}{(number := number + 1)}"
+        self.taken.add(name)
         return name
 
     def converted(self, value: Text, type: Type) -> Text:
@@ -239,9 +241,10 @@ class Renderer(ABC):
             operation, operands = instructions[position][:2]
             if operation in self.in_place:
                 continue
-            parts = [inlined.pop(each, (0, [each])) for each in operands]
-            size = 1 + sum(part[0] for part in parts)
-            variables = [variable for part in parts for variable in part[1]]
+            size, variables = 1, list[int]()
+            for each in operands:
+                more, read = inlined.pop(each, (0, [each]))
+                size, variables = size + more, variables + read
             stands = operation in self.standing or position in pinned or position in self.outputs
             if self.reads[position] == 1 and size < self.most_inlined and not stands:
                 inlined[position] = size, variables
@@ -268,7 +271,9 @@ class Renderer(ABC):
             self.refuse(operands[0])
         else:
             value = self.expression(instruction, operands)
-            while self._is_overlong(position, value) and self._shorten(instruction, operands):
+            while self.longest_line and self._is_overlong(position, value):
+                if not self._shorten(instruction, operands):
+                    break
                 value = self.expression(instruction, operands)
             kept = position in self.lifetimes
             self.values[position] = self.keep(position, value) if kept else value
@@ -281,8 +286,6 @@ class Renderer(ABC):
             self.output(number, self.values[position])
 
     def _is_overlong(self, position: int, value: Text) -> bool:
-        if not self.longest_line:
-            return False
         labels = [self.labels[number] for number in self.outputs.get(position, ())]
         name = max([8, *map(len, labels)])
         return len(self.margin) + name + len(" = ") + len(value.text) > self.longest_line

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from itertools import cycle, islice, product
 from operator import add, mul
 from typing import NamedTuple
 
 from fpc.formulas.nodes import Polynomial
+from fpc.ir.garbage import no_cycle_collection
 from fpc.ir.optimiser.circuit import Circuit
 from fpc.ir.optimiser.orders import OrderSearch
 from fpc.ir.optimiser.pairs import share_pairs
@@ -42,25 +41,13 @@ def smallest_circuit(
     polynomials: Sequence[Polynomial], level: int, max_exponent: int
 ) -> SystemCircuit:
     """Level 3 tries all that level 2 does, so it never does worse."""
-    with progress("regrouping polynomials"), _no_cycle_collection():
+    with progress("regrouping polynomials"), no_cycle_collection():
         circuit = min(
             _candidates(System(polynomials, max_exponent), level), key=lambda found: found.size
         )
         if level >= 3:
             _shrink(circuit, LONG_WALK)
         return circuit
-
-
-@contextmanager
-def _no_cycle_collection() -> Iterator[None]:
-    """The search makes millions of tuples and no cycles: looking for some would double its time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _candidates(system: System, level: int) -> Iterator[SystemCircuit]:
