@@ -56,6 +56,12 @@ class CauchyProblem(NamedTuple):
     varied: tuple[tuple[Variable, int], ...] = ()
     stiff: bool = False
 
+    def formulas(self) -> list[Formula]:
+        formulas = [*self.equations, *self.initial.values(), *self.guesses.values()]
+        for event in self.events:
+            formulas += event.condition, *(action.formula for action in event.actions)
+        return formulas
+
 
 def derivative_text(unknown: Variable, time: Variable, order: int) -> str:
     return f"DER({unknown.name}{f', {time.name}' * order})" if order else unknown.name

@@ -79,26 +79,14 @@ def pose(statement: Statement, layout_of: Callable[[str], Layout | None]) -> Cau
     _check_determined(statement, equations, jets, orders)
     initial, guesses = _initial(statement, orders), _guesses(statement, orders)
     events = tuple(_event(*each, statement, orders) for each in statement.events.items())
-    formulas = [*equations, *initial.values(), *guesses.values()]
-    for event in events:
-        formulas += event.condition, *(action.formula for action in event.actions)
-    free = [v for v in free_variables(formulas) if not statement.owns(v)]
+    problem = CauchyProblem(
+        name, variables, unknowns, tuple(orders.values()), tuple(equations), initial, guesses, ()
+    )._replace(events=events, stiff=statement.stiff)
+    free = [v for v in free_variables(problem.formulas()) if not statement.owns(v)]
     parameters, arrays = with_whole_arrays(free, layout_of, statement.owns)
     uniform = [array for array in statement.unknown_arrays if _is_uniform(array, orders, initial)]
-    return CauchyProblem(
-        name,
-        variables,
-        unknowns,
-        tuple(orders.values()),
-        tuple(equations),
-        initial,
-        guesses,
-        parameters,
-        (*uniform, *arrays),
-        events,
-        _varied(statement, orders, parameters),
-        statement.stiff,
-    )
+    varied = _varied(statement, orders, parameters)
+    return problem._replace(parameters=parameters, arrays=(*uniform, *arrays), varied=varied)
 
 
 def with_whole_arrays(

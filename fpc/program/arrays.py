@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import NamedTuple, TypeAlias
 
 from fpc.algebra.series.truncated import Value
@@ -79,6 +80,13 @@ def unequal_shapes(*operands: Quantity, hint: str | None = None) -> FormulaError
     return FormulaError(f"the shapes do not fit: {shapes}", hint=hint)
 
 
+def check_fit(first: Quantity, second: Quantity) -> None:
+    """The shapes must be equal, but a plain 0 fits any."""
+    if first is not build.ZERO and second is not build.ZERO:
+        if not same_shape(bounds_of(first), bounds_of(second)):
+            raise unequal_shapes(first, second)
+
+
 def check_size(count: int) -> None:
     if count > limits().passes:
         raise past_limit("passes")
@@ -116,8 +124,14 @@ def stacked(parts: Sequence[tuple[Quantity, Span]]) -> Array:
     return Array(from_one(len(parts), *map(len, first)), members)
 
 
+def paired(*operands: Quantity) -> Iterator[tuple[Value, ...]]:
+    """Corresponding members, where a scalar goes with each of them."""
+    count = max(len(members_of(operand)) for operand in operands)
+    lists = (each.members if isinstance(each, Array) else [each] * count for each in operands)
+    return zip(*lists, strict=True)
+
+
 def memberwise(function: Callable[..., Value], *operands: Quantity) -> Quantity:
-    """The function of corresponding members, where a scalar goes with each of them."""
     arrays = [operand for operand in operands if isinstance(operand, Array)]
     if not arrays:
         return function(*operands)
@@ -126,8 +140,7 @@ def memberwise(function: Callable[..., Value], *operands: Quantity) -> Quantity:
         if other.shape != first.shape:
             raise unequal_shapes(first, other)
     agree = all(other.bounds == first.bounds for other in arrays)
-    lists = (o.members if isinstance(o, Array) else [o] * len(first.members) for o in operands)
-    members = tuple(map(function, *lists))
+    members = tuple(starmap(function, paired(*operands)))
     sparse = all(other.sparse for other in arrays)
     return Array(first.bounds if agree else from_one(*first.shape), members, sparse)
 
@@ -143,8 +156,8 @@ def combine(kind: type[Formula], *operands: Quantity) -> Quantity:
     if kind is Quotient and isinstance(right, Array):
         hint = "for a matrix, write SOLVE(A, b) or INVERSE(A)"
         raise FormulaError("wrong shape: '/' divides by a scalar", hint=hint)
-    if kind in (Sum, Difference) and not same_shape(bounds_of(left), bounds_of(right)):
-        raise unequal_shapes(left, right)
+    if kind in (Sum, Difference):
+        check_fit(left, right)
     if kind is Product and isinstance(left, Array) and isinstance(right, Array):
         return _matrix_product(left, right)
     return memberwise(lambda *members: operate(kind, *members), *operands)

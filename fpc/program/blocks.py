@@ -10,7 +10,6 @@ from fpc.errors import FormulaError
 from fpc.formulas.conditions import TRUE
 from fpc.formulas.posing import Statement, pose
 from fpc.program import declarations, unknowns
-from fpc.program.collector import Collector
 from fpc.program.conditions import condition
 from fpc.program.evaluator import Evaluator
 from fpc.program.scope import Scope
@@ -20,6 +19,7 @@ from fpc.trampoline import Steps
 
 if TYPE_CHECKING:
     from fpc.algebra.rules.rewriting import Rule
+    from fpc.program.collector import Collector
 
 _LONGEST_DESCRIPTION = 70
 

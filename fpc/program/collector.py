@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from fpc.algebra.normal_form.divisors import check_divisors
+from fpc.algebra.stability.stabiliser import with_steady_slopes
 from fpc.errors import FormulaError, Span
 from fpc.formulas.calculus import free_variables
 from fpc.formulas.cauchy import CauchyProblem
 from fpc.formulas.layouts import Layout, stem
-from fpc.formulas.nodes import Variable
+from fpc.formulas.nodes import Formula, Variable
 from fpc.formulas.posing import Statement, with_whole_arrays
 from fpc.formulas.specs import CauchySpec, KernelSpec, ModuleSpec
 from fpc.program import doubts
 from fpc.program.arrays import Quantity
 from fpc.program.context import Context
 from fpc.program.outputs import Outputs, Spelling
+from fpc.program.substitution import together
 from fpc.syntax.tree import Block
 
 
@@ -50,6 +53,7 @@ class Collector:
         body, self._open = self._open, self._loose
         if not body.outputs and not body.arrays:
             raise FormulaError(f"the kernel {name} has no labelled output", block.span)
+        body.check_divisors()
         given = set(arguments)
         for variable, place in body.needs.items():
             if variable not in given:
@@ -83,11 +87,10 @@ class Collector:
         def is_taken(variable: Variable) -> bool:
             return variable in parameters or statement.owns(variable)
 
-        outputs = [
-            output._replace(formula=statement.with_time_inside(output.formula))
-            for output in body.closed(is_taken)
-        ]
-        free = [v for v in free_variables(each.formula for each in outputs) if not is_taken(v)]
+        closed = body.closed(is_taken)
+        formulas = _steady([statement.with_time_inside(each.formula) for each in closed], spelt)
+        outputs = [each._replace(formula=formulas[k]) for k, each in enumerate(closed)]
+        free = [v for v in free_variables(formulas) if not is_taken(v)]
         others, arrays = with_whole_arrays(free, body.wholes.get, is_taken)
         real = context.scope.declared.real
         maybe_complex = parameters.union(others) - real
@@ -121,10 +124,11 @@ class Collector:
         """Whether the module's last kernel is made of the outputs outside any block."""
         return bool(self._loose.outputs)
 
-    def warn_of_loose_outputs(self, input_number: int) -> None:
+    def check_loose_outputs(self, input_number: int) -> None:
         loose = self._loose
         doubts.warn_of(loose.doubts, loose.needs.keys() - loose.real, input_number)
         loose.warn_of_arrays_read_whole()
+        loose.check_divisors()
 
     def module(self) -> ModuleSpec:
         kernels, loose = list(self._kernels), self._loose
@@ -146,7 +150,14 @@ class Collector:
         return ModuleSpec(tuple(kernels), tuple(self._problems))
 
 
-def _spelt_problem(problem: CauchyProblem, spelt: Spelling) -> CauchyProblem:
+def _steady(formulas: Iterable[Formula], spelt: Spelling) -> list[Formula]:
+    return list(map(spelt, together(with_steady_slopes, formulas)))
+
+
+def _spelt_problem(problem: CauchyProblem, spelling: Spelling) -> CauchyProblem:
+    formulas = problem.formulas()
+    spelt = dict(zip(formulas, _steady(formulas, spelling), strict=True)).__getitem__
+    check_divisors(*map(spelt, formulas))
     events = tuple(
         event._replace(
             condition=spelt(event.condition),

@@ -5,12 +5,13 @@ from __future__ import annotations
 from contextlib import suppress
 
 from fpc import warning
+from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.conditions import compare as truth_of
 from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.conditions import FALSE, TRUE, both, compare, either, negation
 from fpc.formulas.conventions import accuracy
-from fpc.formulas.nodes import Expanded, Formula, Number
+from fpc.formulas.nodes import Expanded, Formula, Number, Variable
 from fpc.limits import Limits, limited_to
 from fpc.program.context import Context
 from fpc.program.values import not_a_series
@@ -49,7 +50,7 @@ def condition(expression: tree.Expression, context: Context, *, now: bool) -> St
 
 def _compared(relation: str, left: Formula, right: Formula) -> Formula:
     written = compare(relation, left, right)
-    if isinstance(written, Number) or not _is_small(written):
+    if isinstance(written, Number) or not _is_worth_expanding(written):
         return written
     truth = None
     with suppress(FormulaError), limited_to(_QUICK), warning.reported_to(None):
@@ -57,14 +58,20 @@ def _compared(relation: str, left: Formula, right: Formula) -> Formula:
     return written if truth is None else TRUE if truth else FALSE
 
 
-def _is_small(formula: Formula) -> bool:
-    pending, seen = [formula], {formula}
+def _is_worth_expanding(comparison: Formula) -> bool:
+    """Not if it is large, nor if its variables are free of assumptions and cannot cancel."""
+    pending, seen, repeats = [comparison], {comparison}, False
     for node in pending:
         if len(seen) > _FEW_NODES or (isinstance(node, Expanded) and node.normal.size > _FEW_NODES):
             return False
-        pending += (operand for operand in node.operands if operand not in seen)
-        seen.update(node.operands)
-    return True
+        for operand in node.operands:
+            if operand not in seen:
+                pending.append(operand)
+                seen.add(operand)
+            elif not isinstance(operand, Number):
+                repeats = True
+    variables = [node for node in pending if isinstance(node, Variable)]
+    return repeats or not variables or not assumptions().real.isdisjoint(variables)
 
 
 def _decided(relation: str, left: Formula, right: Formula, context: Context) -> Formula:

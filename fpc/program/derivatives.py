@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from fpc import warning
 from fpc.algebra.series import operations
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
-from fpc.formulas import calculus
+from fpc.formulas import calculus, derivations
 from fpc.formulas.nodes import Formula, Partial, Variable, postorder
 from fpc.program import unknowns
 from fpc.program.context import Context
-from fpc.program.substitution import substitute_in_all
 from fpc.syntax.tree import Expression
 from fpc.trampoline import Steps
+
+Rows = Sequence[Sequence[Value]]
 
 
 def variable(
@@ -28,16 +28,36 @@ def variable(
 
 
 def of_each(values: Sequence[Value], by: Formula, context: Context) -> tuple[Value, ...]:
-    if len(values) > 1 and (rows := _at_once(values, [by], context)):
-        return tuple(row[0] for row in rows)
-    return tuple(_of_one(value, by, context) for value in values)
+    formulas, declared = _formulas(values), context.scope.declared
+    if formulas and isinstance(by, Variable) and not context.problem:
+        known = declared.derivatives.get(by)
+        return tuple(derivations.derivatives(formulas, by, known, declared.real))
+    if len(values) > 1:
+        return tuple(row[0] for row in jacobian(values, [by], context))
+    return (_of_one(values[0], by, context),)
 
 
-def jacobian(
-    values: Sequence[Value], variables: Sequence[Formula], context: Context
-) -> Sequence[Sequence[Value]]:
-    rows = _at_once(values, variables, context)
-    return rows or [[_of_one(value, by, context) for by in variables] for value in values]
+def jacobian(values: Sequence[Value], variables: Sequence[Formula], context: Context) -> Rows:
+    formulas, declared, problem = _formulas(values), context.scope.declared, context.problem
+    if formulas and not problem:
+        return derivations.jacobian(formulas, variables, declared.derivatives, declared.real)
+    if formulas and problem:
+        if not any(by in problem.variables or by in declared.derivatives for by in variables):
+            return unknowns.jacobian(formulas, variables, problem, declared.real)
+    return [[_of_one(value, by, context) for by in variables] for value in values]
+
+
+def hessian(value: Value, variables: Sequence[Formula], context: Context) -> Rows:
+    declared = context.scope.declared
+    if isinstance(value, Formula) and not context.problem:
+        return derivations.hessian(value, variables, declared.derivatives, declared.real)
+    return jacobian(jacobian([value], variables, context)[0], variables, context)
+
+
+def _formulas(values: Sequence[Value]) -> list[Formula] | None:
+    """None if there is a series among them."""
+    formulas = [value for value in values if isinstance(value, Formula)]
+    return formulas if len(formulas) == len(values) else None
 
 
 def _of_one(value: Value, by: Formula, context: Context) -> Value:
@@ -51,40 +71,6 @@ def _of_one(value: Value, by: Formula, context: Context) -> Value:
     if isinstance(value, Formula):
         return calculus.differentiate(value, by, known, declared.real)
     return operations.differentiate(value, by, known)
-
-
-def _are_special(variables: Sequence[Formula], context: Context) -> bool:
-    """Whether other variables change with one of these."""
-    own = context.problem.variables if context.problem else ()
-    return any(v in own or v in context.scope.declared.derivatives for v in variables)
-
-
-def _at_once(
-    values: Sequence[Value], variables: Sequence[Formula], context: Context
-) -> Sequence[Sequence[Formula]] | None:
-    """All derivatives with their work shared, unless they must be taken one by one."""
-    formulas = [value for value in values if isinstance(value, Formula)]
-    if len(formulas) < len(values) or _are_special(variables, context):
-        return None
-    real = context.scope.declared.real
-    if not context.problem:
-        return _matrix(formulas, variables, real=real)
-    count, both = len(formulas), unknowns.pushed_all([*formulas, *variables], context.problem)
-    jets = (node for node in postorder(both) if isinstance(node, Partial))
-    stand_ins: dict[Formula, Formula] = {jet: Variable(f"#{k}") for k, jet in enumerate(jets)}
-    plain = substitute_in_all(both, stand_ins)
-    if not all(isinstance(each, Variable) for each in plain[count:]):
-        raise FormulaError("a variable is needed to differentiate by")
-    rows = _matrix(plain[:count], plain[count:], real=real)
-    originals = {stand_in: jet for jet, stand_in in stand_ins.items()}
-    entries = iter(substitute_in_all([entry for row in rows for entry in row], originals))
-    return [[next(entries) for _ in variables] for _ in formulas]
-
-
-def _matrix(
-    formulas: Sequence[Formula], variables: Sequence[Any], real: frozenset[Variable]
-) -> list[list[Formula]]:
-    return [[calculus.differentiate(f, by, None, real) for by in variables] for f in formulas]
 
 
 def warn_of_labels(

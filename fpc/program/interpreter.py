@@ -14,7 +14,7 @@ from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas.conventions import Accuracy, accurate_to
 from fpc.formulas.layouts import Layout, member_name
-from fpc.formulas.nodes import Formula, Shaped
+from fpc.formulas.nodes import Formula, keeps_its_shape
 from fpc.program import (
     application,
     arrays,
@@ -25,7 +25,6 @@ from fpc.program import (
     problems,
 )
 from fpc.program.arrays import Array, Quantity
-from fpc.program.collector import Collector
 from fpc.program.evaluator import Evaluator
 from fpc.program.literals import numeral_value
 from fpc.program.printing.writer import Writer
@@ -38,6 +37,7 @@ from fpc.trampoline import Steps
 
 if TYPE_CHECKING:
     from fpc.algebra.rules.rewriting import Rule
+    from fpc.program.collector import Collector
 
 _PRINTS_IN_PLACE = re.compile(r"(?i:PR\s*STRING)|\?\s*(?::=|≔)")
 _STAND_IN = re.compile(r"#(\w+(?:\[[-\d,]*\])?)")
@@ -91,7 +91,7 @@ class Interpreter:
                 raise application.unknown_function(name, declared).at(span)
         # In a session, most outputs outside a block are only there to be looked at.
         if self.collector and afresh:
-            self.collector.warn_of_loose_outputs(self.scope.input_number)
+            self.collector.check_loose_outputs(self.scope.input_number)
 
     def _reworded(self, error: FormulaError) -> FormulaError:
         """A stand-in for one of the program's names is that name with a `#` before it."""
@@ -213,8 +213,8 @@ class Interpreter:
         simplifier, real = self.evaluator.simplifier, self.scope.declared.real
         value = arrays.memberwise(simplifier.solved if in_complex_form else self._printable, value)
         if isinstance(value, Array):
-            raise FormulaError("an array cannot be printed: print its members")
-        if in_complex_form:
+            writer.array(label, value, simplifier.speller(), real if in_complex_form else None)
+        elif in_complex_form:
             writer.complex(label, value, simplifier.speller(), real)
         else:
             writer.ordinary(label, value, simplifier.speller())
@@ -223,7 +223,7 @@ class Interpreter:
     def _printable(self, value: Value) -> Value:
         simplifier = self.evaluator.simplifier
         value = simplifier.solved(value)
-        if not self.scope.expanding or isinstance(value, Shaped):
+        if not self.scope.expanding or keeps_its_shape(value):
             return value
         return simplifier.simplified(
             self.evaluator.pushed(value) if isinstance(value, Formula) else value

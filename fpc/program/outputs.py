@@ -6,8 +6,10 @@ from collections.abc import Callable
 
 from fpc import warning
 from fpc.algebra.linear.sparsity import nonzero_places
+from fpc.algebra.normal_form.divisors import check_divisors
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.operations import as_polynomial
+from fpc.algebra.stability.stabiliser import Stabiliser
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build
 from fpc.formulas.layouts import Layout, stem
@@ -56,6 +58,7 @@ class Outputs:
         self._zeros: dict[Formula, Formula] = {}
         self._spelling: tuple[object, Spelling] | None = None
         self._last_real = self.real
+        self._stabiliser = Stabiliser()
 
     def add(self, label: str, value: Quantity, span: Span, context: Context) -> None:
         scope = context.scope
@@ -69,15 +72,19 @@ class Outputs:
             layout = Layout(label, shape.bounds if shape and fits else value.bounds)
             if value.sparse:
                 layout, formulas = self._without_zeros(layout, formulas)
-        formulas = list(map(self._spelling_in(context), formulas))
-        self._note_needs(formulas, span, context)
+        spelt = self._spelling_in(context)
+        # A variable may cancel in the steady form, and must still be an argument.
+        self._note_needs(list(map(spelt, formulas)), span, context)
+        formulas = [
+            spelt(f if context.problem else self._stabiliser.stabilised(f)) for f in formulas
+        ]
         self._note_layout(label, layout)
         names = layout.members() if layout else [label]
         for count, (name, formula) in enumerate(zip(names, formulas, strict=True), 1):
             self.outputs.append(Output(name, formula, span, waits=count < len(names)))
             self._labels.add(Variable(name))
             self._zeros.pop(Variable(name), None)
-        if scope.declared.real is not self._last_real:
+        if scope.declared.real is not self._last_real and not context.problem:
             self._last_real = scope.declared.real
             self.real |= self._last_real
         self.doubts |= context.doubts or set()
@@ -122,6 +129,16 @@ class Outputs:
             self.arrays[label] = layout
         else:
             self.arrays.pop(label, None)
+
+    def check_divisors(self) -> None:
+        try:
+            check_divisors(*(output.formula for output in self.outputs))
+        except FormulaError:
+            for _, formula, span, _ in self.outputs:
+                try:
+                    check_divisors(formula)
+                except FormulaError as error:
+                    raise error.at(span) from None
 
     def warn_of_arrays_read_whole(self) -> None:
         for name, span in self._read_whole.items():

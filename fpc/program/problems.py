@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from fpc import trampoline
 from fpc.errors import FormulaError, Span
-from fpc.formulas import build
 from fpc.formulas.layouts import stem
 from fpc.formulas.nodes import Number
 from fpc.formulas.posing import Equality, StatedEvent, Statement
 from fpc.program import arrays, declarations
-from fpc.program.arrays import Array
 from fpc.program.conditions import condition
 from fpc.program.context import Context
 from fpc.program.values import not_a_series
@@ -79,15 +77,10 @@ def _declare_unknowns(command: tree.Command, problem: Statement, context: Contex
 def _equalities(
     left: tree.Expression, right: tree.Expression, span: Span, context: Context
 ) -> list[Equality]:
-    """One for each member. A plain 0 fits any shape."""
+    """One for each member."""
     a, b = context.evaluate(left), context.evaluate(right)
-    if isinstance(a, Array) and b is build.ZERO:
-        b = a.with_members(build.ZERO for _ in a.members)
-    elif isinstance(b, Array) and a is build.ZERO:
-        a = b.with_members(build.ZERO for _ in b.members)
-    if not arrays.same_shape(arrays.bounds_of(a), arrays.bounds_of(b)):
-        raise arrays.unequal_shapes(a, b)
+    arrays.check_fit(a, b)
     return [
         Equality(not_a_series(x, left.span), not_a_series(y, right.span), span)
-        for x, y in zip(arrays.members_of(a), arrays.members_of(b), strict=True)
+        for x, y in arrays.paired(a, b)
     ]

@@ -40,7 +40,7 @@ class Declarations(NamedTuple):
     real: frozenset[Variable] = frozenset()
     positive: frozenset[Variable] = frozenset()
     # By variable: formulas and their derivatives.
-    derivatives: Mapping[Variable, Mapping[Formula, Formula]] = _NONE
+    derivatives: Mapping[Formula, Mapping[Formula, Formula]] = _NONE
     functions: Mapping[str, Function] = _NONE
     definitions: Mapping[str, Definition] = _NONE
     first_in_order: Mapping[str, int] = _NONE

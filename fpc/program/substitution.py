@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 
 from fpc import warning
@@ -17,8 +17,12 @@ _LIST = Function("list")
 def substitute_in_all(
     formulas: Sequence[Formula], replacements: Mapping[Formula, Formula]
 ) -> list[Formula]:
-    """What the formulas share is done once."""
-    return list(substitute(Call(_LIST, *formulas), replacements).operands)
+    return together(lambda whole: substitute(whole, replacements), formulas)
+
+
+def together(change: Callable[[Formula], Formula], formulas: Iterable[Formula]) -> list[Formula]:
+    """Apply a change of nodes to all the formulas, so that what they share is done once."""
+    return list(change(Call(_LIST, *formulas)).operands)
 
 
 def cancelled_for(formula: Formula, replacements: Mapping[Formula, Formula]) -> Formula:

@@ -9,10 +9,11 @@ from fpc import warning
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
-from fpc.formulas import build, calculus
+from fpc.formulas import build, calculus, gradients
 from fpc.formulas.cauchy import CauchyProblem
 from fpc.formulas.nodes import Formula, Partial, Variable, fold, postorder
 from fpc.formulas.posing import Statement
+from fpc.program.substitution import substitute_in_all
 from fpc.syntax.tree import Expression, Name
 
 
@@ -38,17 +39,31 @@ def pushed_all(formulas: Iterable[Formula], problem: Statement) -> list[Formula]
 
 
 def derivative(
-    formula: Formula, by: Value, problem: Statement, real: Collection[Formula]
+    formula: Formula, by: Formula, problem: Statement, real: Collection[Formula]
 ) -> Formula:
     """By anything but the problem's variables, the unknowns' derivatives count as variables."""
     if isinstance(by, Variable) and by in problem.variables:
         return Partial(formula, by)
-    if not isinstance(by, Variable | Partial):
-        raise FormulaError("DER needs a variable to differentiate by")
-    formula, by = pushed(formula, problem), pushed(by, problem)
-    jets: list[Formula] = [node for node in postorder([formula]) if isinstance(node, Partial)]
-    slopes = dict.fromkeys(jets, build.ZERO) | {by: build.ONE}
-    return calculus.differentiate(formula, Variable("#"), slopes, [by, *real])
+    return jacobian([formula], [by], problem, real)[0][0]
+
+
+def jacobian(
+    formulas: Sequence[Formula],
+    variables: Sequence[Formula],
+    problem: Statement,
+    real: Collection[Formula],
+) -> list[list[Formula]]:
+    """By unknowns, their derivatives and parameters, which all count as independent variables."""
+    count, both = len(formulas), pushed_all([*formulas, *variables], problem)
+    jets = (node for node in postorder(both) if isinstance(node, Partial))
+    stand_ins: dict[Formula, Formula] = {jet: Variable(f"#{k}") for k, jet in enumerate(jets)}
+    plain = substitute_in_all(both, stand_ins)
+    if not all(isinstance(each, Variable) for each in plain[count:]):
+        raise FormulaError("a variable is needed to differentiate by")
+    rows = gradients.jacobian(plain[:count], plain[count:], real=real)
+    originals = {stand_in: jet for jet, stand_in in stand_ins.items()}
+    entries = iter(substitute_in_all([entry for row in rows for entry in row], originals))
+    return [[next(entries) for _ in variables] for _ in formulas]
 
 
 class StrayVariables:
@@ -101,7 +116,7 @@ def check_substitution(value: Value, images: Mapping[Formula, Value], problem: S
 
 
 def check_parameters(
-    problem: CauchyProblem, derivatives: Mapping[Variable, Mapping[Formula, Formula]]
+    problem: CauchyProblem, derivatives: Mapping[Formula, Mapping[Formula, Formula]]
 ) -> None:
     for variable, parameter in product(problem.variables, problem.parameters):
         if derivatives.get(variable, {}).get(parameter, build.ZERO) is not build.ZERO:

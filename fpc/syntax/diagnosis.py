@@ -120,7 +120,7 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         return FormulaError("a power of a power needs parentheses", span, hint)
     if token.type in ("RELATION", "EQUALS") and "_AND" in expected:
         return FormulaError("comparisons cannot be chained", span, "write a < b AND b < c")
-    if token.type == "RELATION" and "TIMES" in expected and "EQUALS" not in expected:
+    if token.type == "RELATION" and expected & {END, "_CLOSE", "_CLOSE_INDEX"}:
         hint = "a formula with cases is written IF(x < 1, a, b)"
         return FormulaError("a comparison is not a formula", span, hint)
     if token.type in ("_AND", "_OR") and "RELATION" in expected:

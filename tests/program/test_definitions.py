@@ -117,7 +117,7 @@ def test_conditions_under_a_heading():
 
 
 def test_positive_is_scoped_like_real():
-    test = "OUTPUT R(r := sqrt(a^2) + IF(a > 0, 0, 1));"
+    test = "OUTPUT R(r := sqrt(a^2) + IF(a > 0, 0, 1/0));"
     inside, outside = fpc.run(
         f"FIX; POSITIVE(a); {test} ERASE; OUTPUT R(r := sqrt(a^2))"
     ).splitlines()

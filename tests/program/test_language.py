@@ -167,3 +167,27 @@ def test_division_by_zero_under_a_heading_warns():
 )
 def test_identities_that_show_when_exponents_are_added(formula):
     assert shown(formula) == "0"
+
+
+@pytest.mark.parametrize(
+    "before, formula, value",
+    [
+        ("", "SUBST((x^2 - 1)/(x - 1), x, 1)", "2"),
+        ("", "SUBST(1/(x - 1) - 2*(x^2 - 1)^-1, x, 1)", "1/2"),
+        ("", "SUBST((x^2 - a^2)/(x - a), x, a)", "2*a"),
+        ("NOT EXP; g := (x^2 - 1)/(x - 1); h := SUBST(g, x, 1);", "g", "(x^2-1)/(x-1)"),
+        ("NOT EXP;", "SUBST((x^2 - 1)/(x - 1), x, y)", "(y^2-1)/(y-1)"),
+        ("", "1 000 . 25 + 1 ₁₀ - 2 + x 1 2", "x12+50013/50"),
+        ("a := i*i; i := 3;", "[a, i, _i^2]", "[-1,3,-1]"),
+        ("FIX; i := 3; ERASE;", "SUM(i, 1, 3, i) + i^2", "5"),
+        ("COEFF(TPS(x, c, 0), k[0..3]);", "[k[0..3]]", "[c,0,0,0]"),
+    ],
+)
+def test_forms_of_1968(before, formula, value):
+    assert shown(formula, HEADING + before) == value
+
+
+def test_in_1968_an_unknown_with_a_value_makes_a_system_singular():
+    source = f"{HEADING} x := b/a; SOL LIN EQ(2, x, y, a*x - e, c*x - f)"
+    with pytest.raises(fpc.FormulaError, match="singular system"):
+        fpc.run(source)

@@ -77,15 +77,17 @@ def _substitution(call: Application, context: Context) -> Steps[Quantity]:
         subject = yield context.quantity(old)
         targets = yield from _targets(old, subject, values, context)
         image = yield context.quantity(new)
+        if image is build.ZERO:
+            image = arrays.memberwise(lambda _: build.ZERO, subject)
         if not arrays.same_shape(arrays.bounds_of(subject), arrays.bounds_of(image)):
             raise arrays.unequal_shapes(subject, image).at(new.span)
         for target, member in zip(targets, arrays.members_of(image), strict=True):
             if isinstance(target, Variable) and target in replacements:
                 raise FormulaError(f"{target.name} is substituted twice", old.span)
             replacements[target] = member
-    for value in values if context.problem else ():
-        assert context.problem
-        unknowns.check_substitution(value, replacements, context.problem)
+    if problem := context.problem:
+        for value in values:
+            unknowns.check_substitution(value, replacements, problem)
     results = _substituted(values, replacements, context)
     return whole.with_members(results) if isinstance(whole, Array) else results[0]
 

@@ -30,8 +30,7 @@ def _choice(call: Application, context: Context) -> Steps[Quantity]:
             open_cases.append((holds, (yield context.quantity(branch))))
     result: Quantity = yield context.quantity(last)
     for holds, value in reversed(open_cases):
-        if not arrays.same_shape(arrays.bounds_of(value), arrays.bounds_of(result)):
-            raise arrays.unequal_shapes(value, result)
+        arrays.check_fit(value, result)
         result = arrays.memberwise(partial(_chosen, holds), value, result)
     return result
 

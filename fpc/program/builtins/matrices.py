@@ -173,8 +173,7 @@ def _hessian(call: Application, context: Context) -> Steps[Array]:
     value = yield context.steps(call.arguments[0])
     axis, variables = yield from _by(call, [value], context)
     arrays.check_size(len(axis) ** 2)
-    (gradient,) = derivatives.jacobian([value], variables, context)
-    return _from_rows((axis, axis), derivatives.jacobian(gradient, variables, context))
+    return _from_rows((axis, axis), derivatives.hessian(value, variables, context))
 
 
 def _sparse(call: Application, context: Context) -> Steps[Quantity]:

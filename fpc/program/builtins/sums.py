@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fpc.algebra.series.truncated import Value
 from fpc.formulas import build
 from fpc.formulas.nodes import Formula, Product, Sum
+from fpc.program.arrays import Array, Quantity, combine
 from fpc.program.calling import Builtin, exactly
 from fpc.program.context import Context
 from fpc.program.values import Accumulator
@@ -16,17 +16,22 @@ from fpc.trampoline import Steps
 
 def _accumulation(
     kind: type[Formula], start: Formula
-) -> Callable[[Application, Context], Steps[Value]]:
-    def run(call: Application, context: Context) -> Steps[Value]:
+) -> Callable[[Application, Context], Steps[Quantity]]:
+    def run(call: Application, context: Context) -> Steps[Quantity]:
         index, first, last, body = call.arguments
         (name,) = yield from context.names(index, single=True)
         low = yield from context.integer(first, "a bound")
         high = yield from context.integer(last, "a bound")
         accumulator = Accumulator(kind, start)
+        whole: Quantity | None = None
         with context.looping(name, range(low, high + 1), call.span) as passes:
             for _ in passes:
-                accumulator.add((yield context.steps(body)))
-        return accumulator.result()
+                term = yield context.quantity(body)
+                if whole is None and not isinstance(term, Array):
+                    accumulator.add(term)
+                else:
+                    whole = combine(kind, whole or accumulator.result(), term)
+        return whole or accumulator.result()
 
     return run
 
