@@ -98,7 +98,7 @@ def _add_prelude(command: ArgumentParser) -> None:
 _COMMANDS: dict[str, tuple[str, str, *tuple[Callable[[ArgumentParser], None], ...]]] = {
     "run": ("run a program and print its output", "programs.run", add_program, _add_style),
     "compile": (
-        "compile a program's kernels and problems to numpy, C or ALGOL 60",
+        "compile a program's kernels and problems to numpy, JAX, C, Fortran or ALGOL 60",
         "programs.compile_file",
         add_compile,
     ),

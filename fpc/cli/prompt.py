@@ -108,15 +108,19 @@ class Words(Completer):
         scope = self._scope
         own = dict.fromkeys(["pi", *scope.names()], "")
         own |= dict.fromkeys(scope.bindings, "has a value")
-        own |= dict.fromkeys(scope.declared.functions, "function")
+        own |= dict.fromkeys(scope.shapes, "array")
+        own |= dict.fromkeys([*scope.declared.functions, *scope.declared.definitions], "function")
+        usages = {
+            name: name + each.usage.removeprefix(each.name) for name, each in SPELLINGS.items()
+        }
+        usages |= {name: each.usage for name, each in catalogue().items()}
+        # A function that was only called is among the names too.
+        own = {name: remark for name, remark in own.items() if remark or name not in usages}
         for name in sorted(own):
-            if name.startswith(word) and name not in SPELLINGS:
+            if name.startswith(word):
                 yield Completion(name, -len(word), display_meta=own[name])
-        usages = {name: f"{name}(x)" for name in SPELLINGS}
-        for name, usage in (
-            usages | {name: each.usage for name, each in catalogue().items()}
-        ).items():
-            if _begins(name, word):
+        for name, usage in sorted(usages.items(), key=lambda pair: pair[0].swapcase()):
+            if _begins(name, word) and name not in own:
                 yield Completion(name, -len(word), display_meta=usage)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import signal
@@ -79,7 +80,12 @@ def _output_is_a_file() -> bool:
 
 def show(text: str) -> None:
     with nullcontext() if _output_is_a_file() else making_room_for(text):
-        print(text, end="", flush=True)
+        try:
+            print(text, end="", flush=True)
+        except OSError as error:
+            if sys.platform == "win32" and error.errno == errno.EINVAL:
+                raise BrokenPipeError from None  # as Windows reports a pipe that was closed
+            raise
 
 
 def warn(message: str) -> None:

@@ -78,15 +78,16 @@ def test_each_answer_comes_before_the_next_question():
         ("y := outp", []),
         ("end k", ["END KERNEL"]),
         ("1+ser", ["1+SERIES"]),
-        ("1+arcs", ["1+arcsin"]),
+        ("1+arcs", ["1+arcsin", "1+arcsinh"]),
         ("1+spe", ["1+speed", "1+spell"]),
         ("UNKNOWN spee", ["UNKNOWN speed"]),
         ("c[", ["c[1]"]),
+        ("1+lamb", ["1+lambertw"]),
         ("ON stev", ["ON STEVAL"]),
     ],
 )
 def test_completion(typed, offered):
-    session = Session(print, None)
+    session = Session()
     session.enter(Source("speed := c[1]; FUNCTION spell"))
     found = Words(session.scope).get_completions(Document(typed), None)
     assert [typed[: each.start_position] + each.text for each in found] == offered
