@@ -9,12 +9,23 @@ from typing import TYPE_CHECKING, Any
 from fpc.errors import FormulaError
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from fpc.symplr.reduction import Reduction
     from fpc.targets.options import Options
 
-__all__ = ["FormulaError", "compile", "from_sympy", "load", "loads", "reduce", "run", "to_sympy"]
+__all__ = [
+    "FormulaError",
+    "cauchy",
+    "compile",
+    "from_sympy",
+    "lambdify",
+    "load",
+    "loads",
+    "reduce",
+    "run",
+    "to_sympy",
+]
 __version__ = "1.0.0"
 
 
@@ -95,12 +106,43 @@ def from_sympy(expression: Any) -> str:
     return formula_text(expression)
 
 
-def to_sympy(text: str, symbols: Iterable[Any] = ()) -> Any:
-    """The SymPy expression for a formula, using `symbols` for the names that they bear."""
+def to_sympy(text: str, symbols: Iterable[Any] = (), builtins: bool | None = None) -> Any:
+    """The SymPy expression for a formula, using `symbols` for the names that they bear.
+
+    `builtins` tells whether a name such as `gamma` or `abs` means the built-in function.
+    """
     _require_sympy()
     from fpc.sympy_bridge.writing import expression_of
 
-    return expression_of(text, symbols)
+    return expression_of(text, symbols, builtins)
+
+
+def lambdify(
+    args: Any, expr: Any, target: str | None = None, *, modules: Any = None, cse: Any = True
+) -> Callable[..., Any]:
+    """A compiled function of `args` for SymPy expressions, to be used as `sympy.lambdify`'s is.
+
+    `modules` and `cse` change nothing: they let calls that were written for SymPy work.
+    """
+    _require_sympy()
+    from fpc.sympy_bridge import kernels
+
+    return kernels.lambdify(args, expr, target, modules)
+
+
+def cauchy(
+    equations: Any,
+    unknowns: Any,
+    initial: Any = None,
+    target: str | None = None,
+    *,
+    guess: Any = None,
+) -> Any:
+    """The compiled Cauchy problem of SymPy equations, in unknowns such as `u(t, x)`."""
+    _require_sympy()
+    from fpc.sympy_bridge import problems
+
+    return problems.cauchy(equations, unknowns, initial, target, guess)
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Hashable, Iterable
 from functools import reduce
 from typing import Any
 
 import sympy
-from flint import fmpq
-from mpmath import libmp
 from sympy.core.function import AppliedUndef
 
 from fpc import trampoline
@@ -25,81 +22,80 @@ from fpc.formulas.nodes import (
     Sum,
     Variable,
 )
-from fpc.functions import EXP, SPELLINGS, SQRT
+from fpc.functions import SQRT, Record
 from fpc.program.printing.numerals import ASCII, Numerals
 from fpc.program.printing.ordinary import Ordinary
+from fpc.sympy_bridge.functions import in_other_words, unconvertible
+from fpc.sympy_bridge.graph import Reader, decimal, sympified
 from fpc.sympy_bridge.names import IsTaken, escaped, taken_by_constant, taken_by_function
 from fpc.trampoline import Steps
 
-_ELEMENTARY = {getattr(sympy, name): f for name, f in SPELLINGS.items() if hasattr(sympy, name)}
-_CONSTANTS = {sympy.I: build.IMAGINARY_UNIT, sympy.pi: build.PI, sympy.E: Call(EXP, build.ONE)}
-_RECIPROCALS = {
-    sympy.sec: sympy.cos,
-    sympy.csc: sympy.sin,
-    sympy.sech: sympy.cosh,
-    sympy.csch: sympy.sinh,
-    sympy.coth: sympy.tanh,
-}
-_OF_RECIPROCAL = {sympy.asec: sympy.acos, sympy.acsc: sympy.asin, sympy.acot: sympy.atan}
+# Release 1.0.0 wrote these in other words, and that text reads back without `builtins=`.
+_WRITTEN_OUT = (sympy.cot, sympy.sec, sympy.csc, sympy.sech)
 _LOGARITHMIC = (sympy.asinh, sympy.acosh, sympy.atanh, sympy.acoth, sympy.asech, sympy.acsch)
-_DOUBLE_PRECISION = 53
 
 
 def formula_text(expression: object) -> str:
-    try:
-        expression = sympy.sympify(expression, strict=True)
-    except sympy.SympifyError:
-        raise TypeError(f"a SymPy expression is needed, not {type(expression).__name__}") from None
-    return _text(trampoline.run(_Reader().formula(expression)))
+    return _TextReader().text(sympified(expression))
 
 
 def _text(formula: Formula) -> str:
     return Ordinary(Numerals(ASCII)).text(formula)
 
 
-class _Reader:
+class _TextReader(Reader):
     """Makes formulas that are only for printing: DER is a call here, and a float is a name."""
 
     def __init__(self) -> None:
-        # By identity, since SymPy compares recursively. Holding the expression keeps its id valid.
-        self._done: dict[int, tuple[Any, Formula]] = {}
+        super().__init__()
         self._owners: dict[Hashable, Any] = {}
         self._names: dict[Any, str] = {}
+        self._is_built_in: dict[str, bool] = {}
 
-    def formula(self, expression: Any) -> Steps[Formula]:
-        if id(expression) not in self._done:
-            self._done[id(expression)] = expression, (yield from self._new(expression))
-        return self._done[id(expression)][1]
+    def text(self, expression: Any) -> str:
+        if not isinstance(expression, sympy.MatrixBase):
+            return _text(trampoline.run(self.formula(expression)))
+        if 0 in expression.shape:
+            raise ValueError("an empty matrix has no counterpart in fpc")
+        rows = [",".join(map(self.text, row)) for row in expression.tolist()]
+        return f"[{','.join(rows if expression.cols == 1 else (f'[{row}]' for row in rows))}]"
 
-    def _all(self, expressions: Iterable[Any]) -> Steps[list[Formula]]:
-        formulas = []
-        for expression in expressions:
-            formulas.append((yield self.formula(expression)))
-        return formulas
+    def call(self, record: Record, *arguments: Formula) -> Formula:
+        self._note_meaning(record.name, is_built_in=True)
+        return Call(record, *arguments)
+
+    def _note_meaning(self, name: str, is_built_in: bool) -> None:
+        if self._is_built_in.setdefault(name, is_built_in) != is_built_in:
+            raise ValueError(
+                f"{name} is here both a built-in function and an undefined one, "
+                "which text cannot tell apart; rename the undefined one"
+            )
+
+    def where_no_piece_holds(self, piecewise: Any) -> Steps[Formula]:
+        raise unconvertible(piecewise, "needs a last piece whose condition is True")
 
     def _call(self, name: str, *arguments: Any) -> Steps[Formula]:
-        return Call(Function(name), *(yield from self._all(arguments)))
+        return Call(Function(name), *(yield from self.all(arguments)))
 
-    def _new(self, expression: Any) -> Steps[Formula]:
+    def new(self, expression: Any) -> Steps[Formula]:
         kind = type(expression)
         match expression:
             case sympy.MatrixBase() | sympy.MatrixExpr():
-                raise ValueError("a matrix has no counterpart in fpc; convert its entries")
-            case sympy.Rational():
-                return build.number(fmpq(expression.p, expression.q))
+                raise unconvertible(expression, "is a matrix that needs as_explicit() or doit()")
             case sympy.Float():
-                size = Variable(_decimal(expression).removeprefix("-"))
+                size = Variable(decimal(expression).removeprefix("-"))
                 return Negation(size) if expression < 0 else size
             case sympy.Symbol() if expression.is_commutative:
                 return Variable(self._name(expression, expression.name, taken_by_constant))
             case sympy.Indexed():
                 return (yield from self._indexed(expression))
             case sympy.Add():
-                return reduce(Sum, (yield from self._all(_terms(expression))))
+                return reduce(Sum, (yield from self.all(_terms(expression))))
             case sympy.Mul() | sympy.Pow():
                 return (yield from self._product(sympy.Mul.make_args(expression)))
             case AppliedUndef() if expression.args:
                 name = self._name(kind, expression.name, taken_by_function)
+                self._note_meaning(name, is_built_in=False)
                 return (yield from self._call(name, *expression.args))
             case sympy.Derivative() if all(v.is_Symbol or v.is_Indexed for v in _by(expression)):
                 return (yield from self._call("DER", expression.expr, *_by(expression)))
@@ -107,17 +103,21 @@ class _Reader:
                 # SymPy substitutes in turn, and one SUBST all at once.
                 formula: Formula = yield self.formula(expression.expr)
                 for pair in zip(expression.variables, expression.point, strict=True):
-                    formula = Call(Function("SUBST"), formula, *(yield from self._all(pair)))
+                    formula = Call(Function("SUBST"), formula, *(yield from self.all(pair)))
                 return formula
             case sympy.Sum() | sympy.Product():
                 return (yield from self._accumulation(expression))
             case sympy.Order():
                 return (yield from self._call("O", _order_power(expression)))
-        if kind in _ELEMENTARY and len(expression.args) == 1:
-            return Call(_ELEMENTARY[kind], (yield self.formula(expression.args[0])))
-        if expression.is_Atom and expression in _CONSTANTS:
-            return _CONSTANTS[expression]
-        rewritten: Formula = yield self.formula(_in_other_words(expression))
+            case sympy.Derivative():
+                expression = _by_symbols(expression)
+            case _ if kind in _WRITTEN_OUT:
+                expression = in_other_words(expression)
+            case _ if kind in _LOGARITHMIC:
+                expression = expression.rewrite(sympy.log, deep=False)
+            case _:
+                return (yield from super().new(expression))
+        rewritten: Formula = yield self.formula(expression)
         return rewritten
 
     def _name(self, owner: Any, name: str, is_taken: IsTaken) -> str:
@@ -135,7 +135,7 @@ class _Reader:
         if any(index.is_number and not index.is_Integer for index in indexed.indices):
             raise ValueError(f"an index must be an integer in fpc, unlike in {indexed}")
         stem = self._name(indexed.base, indexed.base.name, taken_by_constant)
-        indices = yield from self._all(indexed.indices)
+        indices = yield from self.all(indexed.indices)
         return Variable(f"{stem}[{','.join(map(_text, indices))}]")
 
     def _product(self, factors: Iterable[Any]) -> Steps[Formula]:
@@ -150,7 +150,7 @@ class _Reader:
                 below.append(build.number(factor.q))
                 continue
             divides = exponent.is_Rational and exponent.p < 0
-            left, right = yield from self._all([base, -exponent if divides else exponent])
+            left, right = yield from self.all([base, -exponent if divides else exponent])
             if right is not build.ONE:
                 left = Call(SQRT, left) if right is build.HALF else Power(left, right)
             (below if divides else above).append(left)
@@ -165,21 +165,12 @@ class _Reader:
             is_whole = all(bound.is_Integer or not bound.is_number for bound in (low, high))
             if not is_whole or (high - low + 1).is_negative:
                 raise ValueError(f"{word} needs rising integer bounds, not {low} and {high}")
-            result = Call(Function(word), *(yield from self._all([index, low, high])), result)
+            result = Call(Function(word), *(yield from self.all([index, low, high])), result)
         return result
 
 
 def _multiplied(factors: list[Formula]) -> Formula:
     return reduce(Product, [f for f in factors if f is not build.ONE] or [build.ONE])
-
-
-def _decimal(number: Any) -> str:
-    """The shortest decimal for a float64; for any other float, enough digits to tell it apart."""
-    near = float(number)
-    if number._prec <= _DOUBLE_PRECISION and math.isfinite(near):
-        if libmp.from_float(near) == number._mpf_:
-            return repr(near)
-    return str(libmp.to_str(number._mpf_, libmp.repr_dps(number._prec)))
 
 
 def _terms(total: Any) -> list[Any]:
@@ -211,35 +202,6 @@ def _order_power(order: Any) -> Any:
         if coefficient == 1 and exponent.is_Integer and exponent >= 0:
             return sympy.Pow(order.variables[0], exponent, evaluate=False)
     raise ValueError(f"{order} has no counterpart in fpc, whose series end in O(x^n), about 0")
-
-
-def _in_other_words(expression: Any) -> Any:
-    """The same value, by functions that the language has."""
-    kind, arguments = type(expression), expression.args
-    if kind in _RECIPROCALS:
-        return 1 / _RECIPROCALS[kind](*arguments)
-    if kind in _OF_RECIPROCAL:
-        return _OF_RECIPROCAL[kind](1 / arguments[0])
-    if kind in _LOGARITHMIC:
-        return expression.rewrite(sympy.log, deep=False)
-    match expression:
-        case sympy.cot():
-            return sympy.cos(*arguments) / sympy.sin(*arguments)
-        case sympy.log():
-            return sympy.log(arguments[0]) / sympy.log(arguments[1])
-        case sympy.Poly() if not expression.domain.is_FiniteField:
-            return expression.as_expr()
-        case sympy.UnevaluatedExpr():
-            return arguments[0]
-        case sympy.Idx():
-            return expression.label
-        case sympy.Derivative():
-            return _by_symbols(expression)
-    if expression is sympy.GoldenRatio:
-        return (1 + sympy.sqrt(5)) / 2
-    if expression.is_Symbol:
-        raise ValueError(f"{expression} does not commute, and all variables in fpc do")
-    raise ValueError(f"{kind.__name__ if arguments else expression} has no counterpart in fpc")
 
 
 def _by_symbols(derivative: Any) -> Any:

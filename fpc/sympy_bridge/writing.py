@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import sympy
 from flint import fmpq
 
-from fpc import trampoline
-from fpc.algebra.normal_form.spelling import Speller
+from fpc import trampoline, warning
 from fpc.algebra.series.truncated import Series, Value
 from fpc.errors import FormulaError
-from fpc.formulas.build import MINUS_ONE
+from fpc.formulas.build import MINUS_ONE, PI
+from fpc.formulas.conditions import IF
 from fpc.formulas.nodes import (
     Call,
     Difference,
     Formula,
+    Function,
     Negation,
     Number,
     Polynomial,
@@ -28,24 +30,35 @@ from fpc.formulas.nodes import (
     Variable,
 )
 from fpc.formulas.numbers import Gaussian
+from fpc.functions import Record
 from fpc.limits import check_limit
+from fpc.program.arrays import Array, Quantity
+from fpc.program.conditions import condition
 from fpc.program.evaluator import Evaluator
 from fpc.program.scope import Scope
-from fpc.program.session import formula_value
-from fpc.sympy_bridge.names import taken_by_constant, taken_by_function, unescaped
+from fpc.program.simplifier import Simplifier
+from fpc.sympy_bridge.functions import SYMPY_OF
+from fpc.sympy_bridge.names import has_two_meanings, taken_by_constant, taken_by_function, unescaped
+from fpc.syntax import tree
 from fpc.syntax.source import Source
+from fpc.syntax.typed import TypedParser
 from fpc.trampoline import Steps
 
-_SYMPY_NAMES = {"ln": "log", "arcsin": "asin", "arccos": "acos", "arctan": "atan"}
 
-
-def expression_of(text: str, symbols: Iterable[Any]) -> Any:
-    source, evaluator = Source(text), Evaluator(Scope())
+def expression_of(text: str, symbols: Iterable[Any], builtins: bool | None = None) -> Any:
+    source, formula = _parsed(text)
+    evaluator = Evaluator(Scope())
     # No declaration can come with one formula, so any name may be that of a function.
     evaluator.may_await = True
     try:
-        value = formula_value(source, evaluator)
-        return _Writer(evaluator.simplifier.speller(), symbols).value(value)
+        with warning.about(source.locate):
+            if not builtins:
+                evaluator.scope.declare(functions=_undefined(formula, warns=builtins is None))
+            writer = _Writer(evaluator.simplifier, symbols)
+            if not _is_condition(formula):
+                return writer.quantity(evaluator.evaluate(formula))
+            truth = writer.value(trampoline.run(condition(formula, evaluator, now=False)))
+            return sympy.sympify(bool(truth)) if truth.is_Number else truth
     except FormulaError as error:
         raise source.locate(error) from None
     except RecursionError:
@@ -53,17 +66,56 @@ def expression_of(text: str, symbols: Iterable[Any]) -> Any:
         raise source.locate(FormulaError(cause)) from None
 
 
+def _parsed(text: str) -> tuple[Source, tree.Expression]:
+    """A condition cannot stand alone, so it is read as the argument of a call."""
+    source = Source(text)
+    try:
+        return source, TypedParser(source.text).lone_formula()
+    except FormulaError as error:
+        with suppress(FormulaError):
+            wrapped = Source(f"IF({source.text})")
+            match TypedParser(wrapped.text).lone_formula():
+                case tree.Application(_, (argument,)) if _is_condition(argument):
+                    return wrapped, argument
+        raise source.locate(error) from None
+
+
+def _undefined(formula: tree.Expression, warns: bool) -> dict[str, Function]:
+    """The names of later built-in functions, as the user's own."""
+    functions: dict[str, Function] = {}
+    for call in tree.walk(formula):
+        if not isinstance(call, tree.Application) or (name := call.function) in functions:
+            continue
+        if has_two_meanings(name) and not any(map(_is_condition, call.arguments)):
+            functions[name] = Function(name)
+            if warns:
+                hint = "pass builtins=True for the built-in one, or builtins=False to hide this"
+                warning.warn(f"{name} is read as an undefined function", call.span, hint)
+    return functions
+
+
+def _is_condition(expression: tree.Expression) -> bool:
+    return isinstance(expression, tree.Comparison | tree.Logic)
+
+
 class _Writer:
-    def __init__(self, speller: Speller, symbols: Iterable[Any]) -> None:
-        self._speller = speller
+    def __init__(self, simplifier: Simplifier, symbols: Iterable[Any]) -> None:
+        self._simplifier = simplifier
         given = [each.base if isinstance(each, sympy.Indexed) else each for each in symbols]
         self._bases = {b.name: b for b in given if isinstance(b, sympy.IndexedBase)}
         self._symbols = {s.name: s for s in given if not isinstance(s, sympy.IndexedBase)}
         self._done: dict[Formula, Any] = {}
 
+    def quantity(self, quantity: Quantity) -> Any:
+        if not isinstance(quantity, Array):
+            return self.value(quantity)
+        rows, columns = [*quantity.shape, 1][:2]
+        return sympy.Matrix(rows, columns, list(map(self.value, quantity.members)))
+
     def value(self, value: Value) -> Any:
+        value = self._simplifier.solved(value)
         if isinstance(value, Formula):
-            return trampoline.run(self._expression(self._speller.spell(value)))
+            return trampoline.run(self._expression(self._simplifier.speller().spell(value)))
         variable = self.value(value.variable)
         terms = [
             self.value(each if isinstance(each, Series) else each.formula()) * variable**power
@@ -74,6 +126,9 @@ class _Writer:
     def _expression(self, node: Formula) -> Steps[Any]:
         """A whole sum or product is made at once: SymPy takes quadratic time to grow one."""
         if node in self._done:
+            return self._done[node]
+        if other := _in_sympys_words(node):
+            self._done[node] = yield self._expression(other)
             return self._done[node]
         if isinstance(node, Sum | Difference):
             parts = _parts(node, Sum, Difference)
@@ -109,7 +164,7 @@ class _Writer:
                 )
             case Call():
                 return _call(node, operands)
-        return sympy.pi
+        return sympy.pi if node is PI else operands[0]
 
     def _variable(self, text: str) -> Any:
         stem, _, indices = text.removesuffix("]").partition("[")
@@ -118,6 +173,16 @@ class _Writer:
             base = self._bases.get(name, sympy.IndexedBase(sympy.Symbol(name)))
             return base[tuple(map(int, indices.split(",")))]
         return self._symbols.get(name, sympy.Symbol(name))
+
+
+def _in_sympys_words(node: Formula) -> Formula | None:
+    """For a call of a function that SymPy lacks, the same value without it."""
+    match node:
+        case Call(Record() as record, arguments) if record not in SYMPY_OF and record is not IF:
+            if other := record.rewritten(arguments) or record.in_pieces(arguments, real=True):
+                return other
+            raise FormulaError(f"{record.name} has no counterpart in SymPy")
+    return None
 
 
 def _parts(
@@ -159,8 +224,11 @@ def _power(base: Any, exponent: Any) -> Any:
 
 def _call(node: Call, arguments: Sequence[Any]) -> Any:
     name, partials = node.function.name, node.function.partials
-    if node.function.builtin:
-        return getattr(sympy, _SYMPY_NAMES.get(name, name))(*arguments)
+    if node.function is IF:
+        test, yes, no = arguments
+        return sympy.Piecewise((yes, test), *(no.args if no.is_Piecewise else [(no, True)]))
+    if isinstance(node.function, Record):
+        return SYMPY_OF[node.function](*arguments)
     function = sympy.Function(unescaped(name, taken_by_function))
     if not partials:
         return function(*arguments)

@@ -155,11 +155,14 @@ def test_large_and_deep_formulas():
 @pytest.mark.parametrize(
     ("expression", "cause"),
     [
-        (sp.Abs(x), "Abs has no counterpart"),
+        (sp.zeta(x), r"zeta has no counterpart in fpc: zeta\(x\)"),
+        (sp.LambertW(x, -1), "LambertW has no counterpart"),
+        (sp.Piecewise((1, x < 0)), "last piece"),
+        (sp.gamma(x) + sp.Function("gamma")(x), "gamma is here both"),
+        (sp.Piecewise((sp.Function("IF")(x), x < 0), (0, True)), "IF is here both"),
         (x + sp.oo, "oo has no counterpart"),
-        (sp.Eq(x, 1), "Equality has no counterpart"),
         (sp.Integral(x, x), "Integral has no counterpart"),
-        (sp.Matrix([x]), "matrix"),
+        (sp.MatrixSymbol("A", 2, 2), "matrix"),
         (sp.Symbol("x); NLCR; (y"), "not a name"),
         (sp.Symbol("x²"), "not a name"),
         (sp.Symbol("A", commutative=False), "does not commute"),
