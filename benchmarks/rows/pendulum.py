@@ -28,7 +28,7 @@ import fpc
 from benchmarks.frame import Row, check_agreement, duration, in_turn, time_row, timed
 
 LINKS = 7
-BATCHES = (2_000, 100_000)
+BATCHES = (2_000, 20_000)
 WORK = f"pendulum of {LINKS} links"
 
 
@@ -62,8 +62,11 @@ def rows() -> Iterator[Row]:
     library = compiled(in_casadi)
     for size in BATCHES:
         points = random.uniform(0.5, 1.5, (len(arguments), size))
-        sides = (partial(function, *points), partial(lambdified, *points))
-        ours, by_numpy, by_c = in_turn(*sides, on_batch(library, points, len(entries)), rounds=15)
+        sides = [partial(function, *points), partial(lambdified, *points)]
+        sides.append(on_batch(library, points, len(entries)))
+        # Each runs twice, since the first call pays for the pages that another side gave back.
+        twice = [side for side in sides for _ in range(2)]
+        ours, by_numpy, by_c = in_turn(*twice, rounds=20)[1::2]
         values = np.concatenate([matrix.reshape(-1, size) for matrix in ours.value])
         check_agreement(values, np.broadcast_arrays(*by_numpy.value))
         check_agreement(values, by_c.value.T)
