@@ -24,6 +24,7 @@ class Limits(NamedTuple):
     passes: int = 5_000_000
     rewrites: int = 10_000
     recursion: int = 10_000
+    operations: int = 300_000
 
 
 MEANINGS = {
@@ -34,6 +35,7 @@ MEANINGS = {
     "passes": "passes of a loop, with those of the loops around it",
     "rewrites": "rewrites by rules that are applied until nothing changes",
     "recursion": "calls of definitions inside one another",
+    "operations": "operations in a kernel made by --order",
 }
 
 _DEFAULT = Limits()
