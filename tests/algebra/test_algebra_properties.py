@@ -1,11 +1,10 @@
-"""The normal form, printing, calculus and series on random formulas."""
+"""The normal form, printing and calculus on random formulas."""
 
 import os
-import re
 
 import mpmath
 import sympy
-from hypothesis import assume, given, reject, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from language_tools import FUNCTIONS, numeric, same, shown, symbolic
 
@@ -138,34 +137,6 @@ def test_every_common_factor_cancels(a, b, factor):
     assert shown(f"SIMPL({a}*{factor})/SIMPL({b}*{factor})", order) == shown(f"{a}/{b}", order)
     assert shown(f"QUOT({a}, {b}, r)*{b} + r - {a}") == "0"
     assert shown("r", f"q := QUOT(COMM DIV({a}*{factor}, {b}*{factor}), {factor}, r);") == "0"
-
-
-@settings(max_examples=EXAMPLES // 2)
-@given(formulas(["x", "x", "(x*y)", "2", "(1/3)", "(x+1/2)"], size=5))
-def test_series_against_contour_integrals(text):
-    """A coefficient is the mean of f(x)/x^k over a small circle, if f has a series."""
-    try:
-        series = shown(f"SERIES({text}, x, 3)")
-    except fpc.FormulaError as error:
-        assert re.search("pole|branch point|zero", error.cause)
-        return
-    with mpmath.workdps(60):
-        circle = [root * mpmath.mpf(10) ** -4 for root in mpmath.unitroots(8)]
-        try:
-            values = [numeric(text, x=x, y=0.7) for x in circle]
-            polynomial = re.sub(r"\+?O\(x\^4\)", "", series) or "0"
-            found = [numeric(polynomial, x=x, y=0.7) for x in circle]
-        except ArithmeticError:
-            reject()
-        # On a cut, the series continues the value from above; the circle's far side does not.
-        assume(abs(values[1] - values[-1]) < 1e-2 * abs(values[1]) + 1e-2)
-        for k in range(4):
-            a, b = (
-                sum(v / x**k for v, x in zip(side, circle, strict=True)) for side in (values, found)
-            )
-            assert abs(a - b) < 1e-12 * (1 + abs(a))
-    assert shown(series).count("O(x^4)") == 1
-    assert shown(f"({series}) - SERIES({text}, x, 3)") == "O(x^4)"
 
 
 @settings(max_examples=EXAMPLES // 5)

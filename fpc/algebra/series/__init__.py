@@ -1,1 +1,1 @@
-"""Truncated power series, which claim no coefficient that their operands leave open."""
+"""Truncated series, which claim no coefficient that their operands leave open."""

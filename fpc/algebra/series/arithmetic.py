@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
@@ -10,39 +11,61 @@ from flint import fmpq
 
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
+from fpc.algebra.normal_form.zeros import vanishes
 from fpc.algebra.polynomials.rings import check_size
 from fpc.algebra.series import rational
-from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, holds, scaled
-from fpc.formulas.nodes import Formula, Variable
+from fpc.algebra.series.approach import Approach
+from fpc.algebra.series.scale import Scale
+from fpc.algebra.series.truncated import (
+    Coefficient,
+    Series,
+    Undetermined,
+    holds,
+    in_one_scale,
+    moves_point,
+    normals_within,
+    scaled,
+)
+from fpc.errors import FormulaError
+from fpc.formulas.nodes import Formula
 
-# Gives a formula's series in a variable, through a degree and with a number of terms at least.
-Expander = Callable[[Formula, Variable, int, int], Coefficient]
+# Gives a formula's series, with at least an order, and a width from its first power to that.
+Expander = Callable[[Formula, Scale, fmpq, fmpq, Approach], Coefficient]
+# A term that identities apply to takes this many times the work of a plain one.
+_WORK_WITH_IDENTITIES = 10
+
+
+class Exhausted(Undetermined):
+    """The work has passed its budget."""
 
 
 class Arithmetic:
     """A result has the lesser degree of its operands or, if `sharp`, all that they determine.
 
-    No result has more than `most` terms from its first on.
+    No result spans more than `most` whole powers. `work` counts the terms that were handled.
     """
 
-    def __init__(self, expand: Expander, *, sharp: bool = False, most: int | None = None) -> None:
-        self._expand = expand
+    def __init__(
+        self, expand: Expander, approach: Approach, *, sharp: bool = False, most: int | None = None
+    ) -> None:
+        self.expand = expand
+        self.approach = approach
         self._sharp = sharp
         self.most = most
+        self.work = 0
+        self.budget = math.inf
 
     def add(self, a: Coefficient, b: Coefficient) -> Coefficient:
         if isinstance(a, Normal) and isinstance(b, Normal):
             return settled(a + b)
         if not a or not b:
             return a or b
-        x, y, _ = self._in_one_variable(a, b, by_length=False)
+        x, y, _ = self.in_one_variable(a, b, by_length=False)
         low, degree = min(x.low, y.low), min(x.degree, y.degree)
-        degree = degree if self.most is None else min(degree, low + self.most - 1)
+        degree = low + self._within_most(degree + 1 - low, x.scale) - 1
         if low > degree:
-            return Series(x.variable, degree + 1, ())
-        return Series(
-            x.variable, low, map(self.add, x.between(low, degree), y.between(low, degree))
-        )
+            return Series(x.scale, degree + 1)
+        return Series(x.scale, low, map(self.add, x.between(low, degree), y.between(low, degree)))
 
     def subtract(self, a: Coefficient, b: Coefficient) -> Coefficient:
         return self.add(a, scaled(b, -1))
@@ -54,40 +77,42 @@ class Arithmetic:
             return NOUGHT
         if self.most is None and (factor := _rational(a) or _rational(b)):
             return scaled(b if isinstance(a, Normal) else a, factor)
-        x, y, degree = self._in_one_variable(a, b, by_length=True)
+        x, y, degree = self.in_one_variable(a, b, by_length=True)
         low = x.low + y.low
         p, q = self._factors(x, y, degree - low + 1)
+        return self._capped(Series(x.scale, low, self.convolved(p, q)), degree)
+
+    def convolved(self, p: Sequence[Coefficient], q: Sequence[Coefficient]) -> list[Coefficient]:
+        """The first coefficients of a product, as many as each factor has."""
         if (left := rational.rationals(p)) and (right := rational.rationals(q)):
-            return Series(x.variable, low, rational.computed(operator.mul, left, right))
+            return rational.computed(operator.mul, left, right)
         p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
         present = [(j, c) for j, c in enumerate(p) if c]
-        terms = (self.dot((c, q[k - j]) for j, c in present if j <= k) for k in range(len(p)))
-        return self._capped(Series(x.variable, low, checked(terms)), degree)
+        return checked(self.dot((c, q[k - j]) for j, c in present if j <= k) for k in range(len(p)))
 
     def divide(self, a: Coefficient, b: Coefficient) -> Coefficient:
         if not b or (isinstance(a, Normal) and isinstance(b, Normal)):
             assert isinstance(b, Normal)
-            return settled((a if isinstance(a, Normal) else UNITY) / b)
-        if isinstance(b, Series) and not b.coefficients:
-            raise Undetermined("division by a series that is zero as far as its degree goes")
+            return settled((a if isinstance(a, Normal) else UNITY) / (NOUGHT if vanishes(b) else b))
+        if isinstance(b, Series):
+            b = significant(b, "the divisor")
         if not a:
             return NOUGHT
         if self.most is None and (factor := _rational(b)):
             return scaled(a, 1 / factor)
-        x, y, degree = self._in_one_variable(a, b, by_length=True)
-        if not y.coefficients:
-            return self.divide(x, y)
+        x, y, degree = self.in_one_variable(a, b, by_length=True)
+        y = significant(y, "the divisor")
         low, degree = x.low - y.low, degree - max(y.low, 0)
         p, q = self._factors(x, y, degree - low + 1)
         if right := rational.rationals(q):
-            inverse = Series(y.variable, -y.low, rational.computed(lambda s: s.inv(), right))
+            inverse = Series(y.scale, -y.low, rational.computed(lambda s: s.inv(), right))
             return self._capped(self._sharply(x, inverse), degree)
         present = [(j, c) for j, c in enumerate(q) if c and j]
         quotient: list[Coefficient] = []
         for k, term in enumerate(p):
             known = self.dot((c, quotient[k - j]) for j, c in present if j <= k)
             quotient.append(self.divide(self.subtract(term, known), q[0]))
-        return self._capped(Series(x.variable, low, quotient), degree)
+        return self._capped(Series(x.scale, low, quotient), degree)
 
     def power(self, base: Coefficient, exponent: int) -> Coefficient:
         """By multiplication, so that a leading coefficient may vanish."""
@@ -107,44 +132,71 @@ class Arithmetic:
                     plain.append((a, b))
             else:
                 nested.append(self.multiply(a, b))
-        return reduce(self.add, [settled(sum_of_products(plain)), *nested])
+        total = sum_of_products(plain)
+        self.spend((len(plain) + len(total.top)) * (1 if total.is_plain else _WORK_WITH_IDENTITIES))
+        return reduce(self.add, [settled(total), *nested])
 
-    def lift(self, value: Coefficient, variable: Variable, degree: int, length: int = 1) -> Series:
-        """Any value as a series in `variable`: through `degree` and `length` long, if known."""
-        if isinstance(value, Series) and value.variable is variable:
+    def lift(self, value: Coefficient, scale: Scale, degree: int, length: int = 1) -> Series:
+        """Any value as a series in the scale's variable: through `degree` and `length` long.
+
+        One that is a series already may be shorter, and any may have other steps.
+        """
+        value = self.resolved(value, scale, degree, length)
+        if isinstance(value, Series) and value.variable is scale.variable:
             return value
-        if holds(value, variable):
-            if isinstance(value, Series):
-                return self._transposed(value, variable, degree, length)
-            value = self._expand(value.formula(), variable, degree, length)
-            if isinstance(value, Series):
-                return value
-        count = max(length, degree + 1 if self.most is None else min(degree + 1, self.most))
-        return Series(variable, 0, [value, *[NOUGHT] * (count - 1)])
+        count = max(length, self._within_most(degree + 1, scale))
+        return Series(scale, 0, [value, *[NOUGHT] * (count - 1)] if count else ())
 
-    def _transposed(self, outer: Series, variable: Variable, degree: int, length: int) -> Series:
-        """A series with `variable` inside, turned into one with `variable` outside."""
-        inner = [self.lift(c, variable, degree, length) for c in outer.coefficients]
+    def resolved(self, value: Coefficient, scale: Scale, degree: int, length: int) -> Coefficient:
+        """As `lift`, but a value that does not depend on the variable stays as it is."""
+        if isinstance(value, Series) and value.variable is scale.variable:
+            return value
+        if not holds(value, scale.variable):
+            return value
+        if isinstance(value, Series):
+            return self._transposed(value, scale, degree, length)
+        order, width = fmpq(degree + 1, scale.root), fmpq(length, scale.root)
+        return self.expand(value.formula(), scale, order, width, self.approach)
+
+    def clipped(self, series: Series) -> Series:
+        """The series without the powers from `most` on."""
+        return series.truncated(self._within_most(series.degree + 1, series.scale) - 1)
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        if self.work > self.budget:
+            raise Exhausted("the search for a leading term has reached its limit")
+
+    def _transposed(self, outer: Series, scale: Scale, degree: int, length: int) -> Series:
+        """A series with the scale's variable inside, turned into one with it outside."""
+        if moves_point(scale.variable, outer.scale):
+            cause = f"the series in {outer.variable.name} is about a point that depends on"
+            raise FormulaError(f"{cause} {scale.variable.name}")
+        inner = in_one_scale(*(self.lift(c, scale, degree, length) for c in outer.coefficients))
+        if any(s.low < 0 or s.coarsest().scale.root > 1 or s.has_logarithm for s in inner):
+            self.approach.entangled.add(scale.variable)
         low = min(series.low for series in inner)
         columns = []
-        for power in range(low, inner[0].degree + 1):
-            known = next((k for k, series in enumerate(inner) if series.degree < power), len(inner))
-            column = (series.coefficient(power) for series in inner[:known])
-            columns.append(Series(outer.variable, outer.low, column))
-        return Series(variable, low, columns)
+        for step in range(low, inner[0].degree + 1):
+            known = next((k for k, series in enumerate(inner) if series.degree < step), len(inner))
+            columns.append(
+                Series(outer.scale, outer.low, (s.coefficient(step) for s in inner[:known]))
+            )
+        return Series(inner[0].scale, low, columns)
 
-    def _in_one_variable(
+    def in_one_variable(
         self, a: Coefficient, b: Coefficient, *, by_length: bool
     ) -> tuple[Series, Series, int]:
-        """Both operands as series in one variable, and the lesser degree of the true series."""
+        """Both operands as series in one scale, and the lesser degree of the true series."""
         leader = a if isinstance(a, Series) else b
         assert isinstance(leader, Series)
-        if isinstance(b, Series) and b.nests(leader.variable) and not leader.nests(b.variable):
-            leader = b
+        if isinstance(b, Series) and b.variable is not leader.variable:
+            if b.nests(leader.variable) and not leader.nests(b.variable):
+                leader = b
         variable = leader.variable
         length = max(len(leader.coefficients), 1) if by_length else 0
         wanted = min(leader.degree, length - 1) if by_length else leader.degree
-        x, y = (self.lift(value, variable, wanted, length) for value in (a, b))
+        x, y = in_one_scale(*(self.lift(value, leader.scale, wanted, length) for value in (a, b)))
         degrees = (
             lifted.degree
             for lifted, value in ((x, a), (y, b))
@@ -156,17 +208,35 @@ class Arithmetic:
         """The coefficients that take part in a product or a quotient, over common generators."""
         length = min(len(x.coefficients), len(y.coefficients))
         length = length if self._sharp else max(0, min(length, wanted))
-        length = length if self.most is None else min(length, self.most)
+        length = self._within_most(length, x.scale)
+        self.spend(length)
         both = in_one_ring([*x.coefficients[:length], *y.coefficients[:length]])
         return both[:length], both[length:]
 
+    def _within_most(self, steps: int, scale: Scale) -> int:
+        return steps if self.most is None else min(steps, self.most * scale.root)
+
     def _sharply(self, x: Series, y: Series) -> Series:
-        product = Arithmetic(self._expand, sharp=True, most=self.most).multiply(x, y)
+        product = Arithmetic(self.expand, self.approach, sharp=True, most=self.most).multiply(x, y)
         assert isinstance(product, Series)
         return product
 
     def _capped(self, series: Series, degree: int) -> Series:
         return series if self._sharp else series.truncated(degree)
+
+
+def significant(series: Series, where: str) -> Series:
+    """The series from its first coefficient that is not a hidden zero. There must be one."""
+    while series.coefficients:
+        first = series.coefficients[0]
+        if isinstance(first, Series) or not vanishes(first):
+            return series
+        series = Series(series.scale, series.low + 1, series.coefficients[1:])
+    raise Undetermined(f"{where} is a series that is zero as far as its degree goes")
+
+
+def is_zero_so_far(value: Coefficient) -> bool:
+    return all(map(vanishes, normals_within([value])))
 
 
 def _rational(value: Coefficient) -> fmpq | None:

@@ -13,29 +13,24 @@ from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, normal_of
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.normal_form.unevaluated import as_root
-from fpc.algebra.polynomials.rings import rows
 from fpc.errors import FormulaError
 from fpc.formulas import build
+from fpc.formulas.balls import node_ball
 from fpc.formulas.calculus import differentiate, substitute, variables_of
-from fpc.formulas.conventions import ARB_NAMES, convergents
+from fpc.formulas.conventions import convergents
 from fpc.formulas.locking import precision
 from fpc.formulas.nodes import (
     Call,
-    Difference,
     Expanded,
     Formula,
-    Negation,
-    Number,
-    Pi,
-    Power,
-    Product,
-    Quotient,
-    Sum,
+    Function,
     Variable,
     fold,
 )
 from fpc.formulas.numbers import Gaussian
-from fpc.functions import ARCCOS, ARCSIN, ARCTAN, COS, EXP, LN, SIN, TAN
+from fpc.functions import ARCCOS, ARCSIN, ARCTAN, COS, COSH, EXP, LN, SIN, SINH, TAN, TANH
+from fpc.functions.exponential import EXPM1, LOG1P
+from fpc.functions.hyperbolic import ACOSH, ASINH, ATANH
 
 _STEPS = 100
 _CLOSE = 1e-9
@@ -44,7 +39,8 @@ _EVIDENT_BITS = 2000
 _MOST_BITS = 100_000
 # An identity such as arctan(tan(2*a)) = 2*a holds on an interval only, so parameters try these.
 _SAMPLE_SIZES = (1, 1 / 64)
-_PAIRS = ((EXP, LN), (SIN, ARCSIN), (COS, ARCCOS), (TAN, ARCTAN))
+_PAIRS: list[tuple[Function, Function]] = [(EXP, LN), (SIN, ARCSIN), (COS, ARCCOS), (TAN, ARCTAN)]
+_PAIRS += [(SINH, ASINH), (COSH, ACOSH), (TANH, ATANH), (EXPM1, LOG1P)]
 _INVERSES = {f: g for pair in _PAIRS for f, g in (pair, pair[::-1])}
 
 
@@ -82,7 +78,7 @@ def _evidently_zero(residual: Normal) -> bool:
 def _cancels(formula: Formula, point: dict[Formula, acb]) -> bool:
     parts = dict(point)
     with precision(_EVIDENT_BITS):
-        fold(formula, _combine, parts)
+        fold(formula, node_ball, parts)
     sizes = [abs(part).mid().man_exp() for part in parts.values() if not part.contains(0)]
     spread = max((abs(int(power) + digits.bit_length()) for digits, power in sizes), default=0)
     expanded = (node.normal.top for node in parts if isinstance(node, Expanded))
@@ -90,7 +86,7 @@ def _cancels(formula: Formula, point: dict[Formula, acb]) -> bool:
     if (bits := _EVIDENT_BITS + 4 * spread) > _MOST_BITS:
         return False
     with precision(2 * bits):
-        value = fold(formula, _combine, dict(point))
+        value = fold(formula, node_ball, dict(point))
         return value.contains(0) and abs(value) < arb(2) ** -bits
 
 
@@ -170,40 +166,4 @@ def _polynomial_roots(coefficients: dict[int, Normal]) -> list[Normal]:
 
 
 def approximately(formula: Formula, point: Mapping[Formula, acb]) -> complex:
-    return complex(fold(formula, _combine, dict(point)))
-
-
-def _combine(node: Formula, operands: Sequence[acb]) -> acb:
-    match node:
-        case Number(value):
-            return acb(value.real, value.imag)
-        case Pi():
-            return acb.pi()
-        case Negation():
-            return -operands[0]
-        case Sum() | Difference():
-            return operands[0] + (operands[1] if isinstance(node, Sum) else -operands[1])
-        case Product():
-            return operands[0] * operands[1]
-        case Quotient():
-            return operands[0] / operands[1]
-        case Power():
-            return operands[0] ** operands[1]
-        case Call(function) if function.builtin:
-            return acb(getattr(operands[0], ARB_NAMES.get(function.name, function.name))())
-        case Expanded(normal):
-            top, bottom = (
-                _polynomial(rows(p, False), operands) for p in (normal.top, normal.bottom)
-            )
-            return top / bottom
-    return operands[0] if operands and not isinstance(node, Call) else acb("nan")
-
-
-def _polynomial(terms: list[tuple[tuple[int, ...], Gaussian]], point: Sequence[acb]) -> acb:
-    result = acb(0)
-    for exponents, coefficient in terms:
-        term = acb(coefficient.real, coefficient.imag)
-        for base, exponent in zip(point, exponents, strict=True):
-            term *= base**exponent
-        result += term
-    return result
+    return complex(fold(formula, node_ball, dict(point)))

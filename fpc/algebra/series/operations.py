@@ -2,186 +2,157 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from flint import fmpq
 
 from fpc.algebra.normal_form import conjugation
-from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
-from fpc.algebra.normal_form.normalise import normal_form
-from fpc.algebra.series.expansion import Expansion, expand
+from fpc.algebra.normal_form.assumptions import assumptions
+from fpc.algebra.normal_form.normal import NOUGHT, Normal
+from fpc.algebra.normal_form.normalise import normal_form, simplified
+from fpc.algebra.series import termwise
+from fpc.algebra.series.construction import as_coefficient, from_terms
+from fpc.algebra.series.expansion import Expansion
+from fpc.algebra.series.substitution import substitute as substitute
 from fpc.algebra.series.truncated import (
     Coefficient,
     Series,
     Undetermined,
     Value,
     as_value,
-    holds,
+    moves_point,
+    scaled,
 )
+from fpc.algebra.series.validation import validated
+from fpc.errors import FormulaError
 from fpc.formulas import build, calculus
-from fpc.formulas.nodes import Formula, Number, Polynomial, Term, Variable
+from fpc.formulas.nodes import Formula, Number, Polynomial, Product, Sum, Term, Variable
 from fpc.formulas.numbers import Gaussian
-from fpc.limits import check_limit
-
-_PLAIN, _SHARP = Expansion(), Expansion(sharp=True)
-# A coefficient is an object of its own, and takes the room of this many terms inside FLINT.
-_TERMS_PER_COEFFICIENT = 8
-
-
-def as_coefficient(value: Value) -> Coefficient:
-    return value if isinstance(value, Series) else normal_form(value)
 
 
 def combine(like: Formula, operands: Sequence[Value]) -> Series:
     """The operation of the node `like`, on operands of which one at least is a series."""
-    series = next(operand for operand in operands if isinstance(operand, Series))
-    result = _PLAIN.combine(like, [as_coefficient(value) for value in operands])
-    if isinstance(result, Normal):
-        return _PLAIN.ring.lift(result, series.variable, series.degree).truncated(series.degree)
-    return result.regular()
 
+    def operation(engine: Expansion, operands: Sequence[Coefficient]) -> Coefficient:
+        result = engine.combine(like, operands)
+        if isinstance(result, Series):
+            return result
+        series = next(operand for operand in operands if isinstance(operand, Series))
+        return engine.ring.add(result, Series(series.scale, series.degree + 1))
 
-def from_terms(variable: Variable, terms: Iterable[tuple[int, Coefficient]], degree: int) -> Series:
-    """The sum of each coefficient times its power of the variable, through `degree`."""
-    check_limit("degree", degree)
-    ring = _SHARP.ring
-    plain: list[Coefficient] = [NOUGHT] * (degree + 1)
-    mixed = []
-    for power, coefficient in terms:
-        if holds(coefficient, variable):
-            mixed.append(ring.lift(coefficient, variable, degree - power, 0).shifted(power))
-        elif power <= degree:
-            plain[power] = ring.add(plain[power], coefficient)
-    result: Coefficient = Series(variable, 0, plain)
-    for series in mixed:
-        result = ring.add(result, series)
+    result = validated(operation, [as_coefficient(value) for value in operands], sharp=False)
     assert isinstance(result, Series)
-    return result.regular()
+    return result
 
 
-def series_of(value: Value, variable: Variable, degree: int) -> Series:
-    check_limit("degree", degree)
-    if isinstance(value, Series) and value.variable is not variable and not value.nests(variable):
-        check_limit("terms", _count(value) * (degree + 1) * _TERMS_PER_COEFFICIENT)
-    found = value if isinstance(value, Series) else expand(value, variable, degree)
-    series = _SHARP.ring.lift(found, variable, degree, 0).regular()
-    if series.degree < degree:
-        raise Undetermined(f"the series is known only through degree {series.degree}")
-    return series.truncated(degree)
-
-
-def _count(value: Coefficient) -> int:
-    return sum(map(_count, value.coefficients)) if isinstance(value, Series) else bool(value)
+def visible_terms(series: Series) -> Iterator[tuple[fmpq, Coefficient]]:
+    """The powers of h and their coefficients, in which ln(h) is written out."""
+    if not series.has_logarithm:
+        return series.terms()
+    image: dict[Formula, Formula] = {series.scale.logarithm: series.scale.logarithm_written_out()}
+    return series.mapped(lambda c: normal_form(calculus.substitute(c.formula(), image))).terms()
 
 
 def as_polynomial(value: Value) -> Formula:
     """The value with every O(...) left out, as terms for the optimiser to regroup."""
     if isinstance(value, Formula):
         return value
+    scale = value.scale
+    step = scale.power(fmpq(1, scale.root))
     terms: list[Term] = []
     bases: dict[Formula, int] = {}
-    for power, known in enumerate(value.coefficients, value.low):
-        coefficient = as_polynomial(as_value(known))
-        number, factors = Gaussian(1), [(value.variable, power), (coefficient, 1)]
+    for power, known in visible_terms(value):
+        coefficient, steps = as_polynomial(as_value(known)), int(power * scale.root)
+        base = step if steps >= 0 else scale.power(fmpq(-1, scale.root))
+        number, factors = Gaussian(1), [(base, abs(steps)), (coefficient, 1)]
         if isinstance(coefficient, Number):
             number, factors = coefficient.value, factors[:1]
         if number:
             powers = tuple((bases.setdefault(base, len(bases)), n) for base, n in factors if n)
             terms.append(Term(number, powers))
-    if not bases or not terms:
+    if not bases:
         return Number(terms[0].coefficient) if terms else build.ZERO
     return Polynomial(tuple(terms), *bases)
 
 
+def leading_coefficients(series: Series, count: int) -> list[Coefficient]:
+    """Those of the powers 0, 1, 2, ... of h, where the series has no others."""
+    if any(power < 0 or power.q > 1 for power, _ in series.terms()):
+        cause = "COEFF would miss the negative or fractional powers of this series"
+        raise FormulaError(cause, hint=f"COEFFICIENT(s, {series.variable.name}, n) gives any one")
+    if count - 1 >= series.order:
+        degree = series.order.ceil() - 1
+        raise FormulaError(f"a series of degree {degree} does not have {count} coefficients")
+    present = dict(visible_terms(series))
+    return [present.get(fmpq(power), NOUGHT) for power in range(count)]
+
+
+def coefficient_of(
+    series: Series, variable: Variable, power: fmpq, of_normal: Callable[[Normal], Normal]
+) -> Value:
+    """Of a power of x - a, or at infinity of x. `of_normal` serves for what is no series."""
+
+    def of(value: Coefficient) -> Coefficient:
+        if isinstance(value, Normal):
+            return of_normal(value)
+        if value.variable is not variable:
+            return _inside(value, variable, of)
+        wanted = power * value.scale.sense
+        if wanted >= value.order:
+            raise Undetermined(f"the power {power} is past the degree of the series")
+        found = dict(visible_terms(value)).get(wanted, NOUGHT)
+        return scaled(found, -1) if value.scale.side < 0 and power.q == 1 and power.p % 2 else found
+
+    return as_value(of(series))
+
+
+def integral_of(series: Series, variable: Variable, of_normal: Callable[[Normal], Normal]) -> Value:
+    """With no constant of integration. `of_normal` integrates what is no series."""
+
+    def of(value: Coefficient) -> Coefficient:
+        if isinstance(value, Normal):
+            return of_normal(value)
+        if value.variable is not variable:
+            return _inside(value, variable, of)
+        # dx is h^sense times dh/h, but for a sign.
+        scale = value.scale
+        integral = termwise.inverse_euler(value.times_power(fmpq(scale.sense)))
+        return scaled(integral, scale.side * scale.sense)
+
+    return as_value(of(series))
+
+
+def _inside(
+    series: Series, variable: Variable, change: Callable[[Coefficient], Coefficient]
+) -> Series:
+    if moves_point(variable, series.scale):
+        raise FormulaError(f"the series is about a point that depends on {variable.name}")
+    return series.with_coefficients(c and change(c) for c in series.coefficients)
+
+
 def differentiate(value: Value, variable: Variable, known: Mapping[Formula, Formula]) -> Value:
+    real = assumptions().real
     if isinstance(value, Formula):
-        return calculus.differentiate(value, variable, known)
-    own = value.variable
+        return calculus.differentiate(value, variable, known, real)
+    scale = value.scale
     terms = [
         (power, as_coefficient(differentiate(as_value(coefficient), variable, known)))
-        for power, coefficient in enumerate(value.coefficients, value.low)
+        for power, coefficient in value.terms()
     ]
-    result = from_terms(own, terms, value.degree)
-    slope = normal_form(calculus.differentiate(own, variable, known))
-    if not slope:
+    result = from_terms(terms, Series(scale, value.degree + 1, (), value.logs))
+    slope = calculus.differentiate(scale.power(fmpq(1)), variable, known, real)
+    if not normal_form(slope):
         return result
-    derivative = value.derivative() if value.degree >= 0 else value
-    return as_value(_PLAIN.ring.add(result, _PLAIN.ring.multiply(derivative, slope)))
+    moved = combine(Product(build.ONE, build.ONE), [termwise.derivative(value), slope])
+    # At infinity a derivative gains a degree, if nothing else depends on the variable.
+    if scale.point is None and not known and not result.coefficients:
+        return moved
+    return combine(Sum(build.ONE, build.ONE), [result, moved])
 
 
 def conjugate(value: Value) -> Value:
     if isinstance(value, Formula):
         return conjugation.conjugate(value)
-    return value.mapped(lambda normal: normal_form(conjugation.conjugate(normal.formula())))
-
-
-def substitute(value: Value, replacements: Mapping[Formula, Value]) -> Value:
-    if isinstance(value, Series):
-        return _substitute_in_series(value, replacements)
-    return _substitute_in_formula(value, replacements, _PLAIN)
-
-
-def _substitute_in_formula(
-    formula: Formula, replacements: Mapping[Formula, Value], expansion: Expansion
-) -> Value:
-    formulas = {old: new for old, new in replacements.items() if isinstance(new, Formula)}
-    if len(formulas) < len(replacements):
-        present = [v for v in calculus.variables_of([formula]) if v in replacements]
-        if any(variable not in formulas for variable in present):
-            values: dict[Formula, Coefficient] = {
-                v: as_coefficient(replacements[v]) for v in present
-            }
-            return as_value(expansion.evaluate(formula, values))
-    return calculus.substitute(formula, formulas)
-
-
-def _substitute_in_series(series: Series, replacements: Mapping[Formula, Value]) -> Value:
-    values = [
-        _substitute_in_series(c, replacements)
-        if isinstance(c, Series)
-        else _substitute_in_formula(c.formula(), replacements, _SHARP)
-        for c in series.between(0, series.degree)
-    ]
-    point = replacements.get(series.variable, series.variable)
-    if isinstance(point, Variable):
-        return from_terms(point, enumerate(map(as_coefficient, values)), series.degree)
-    if isinstance(point, Series):
-        return _composed([as_coefficient(value) for value in values], point)
-    formulas = [value for value in values if isinstance(value, Formula)]
-    if len(formulas) == len(values):
-        powers = (build.power(point, build.number(k)) for k in range(len(values)))
-        return build.total(map(build.multiply, formulas, powers))
-    normal = normal_form(point)
-    return as_value(_PLAIN.ring.dot((as_coefficient(v), normal**k) for k, v in enumerate(values)))
-
-
-def _composed(coefficients: list[Coefficient], point: Series) -> Series:
-    """The polynomial's value, less whatever its unknown next term could change."""
-    ring = _SHARP.ring
-    if _unknown_multiple(point) is None:
-        raise Undetermined(
-            "a series with a constant term, put into another, determines no coefficient of it",
-            hint="every coefficient past the degree would contribute",
-        )
-    first = point.coefficients[0] if point.coefficients else NOUGHT
-    reach = point.low * len(coefficients) - 1 if isinstance(first, Normal) else None
-    powers: list[Coefficient] = [UNITY]
-    for _ in coefficients:
-        power = ring.multiply(powers[-1], point)
-        assert isinstance(power, Series)
-        powers.append(power if reach is None else power.truncated(reach))
-    result = _unknown_multiple(powers.pop()) or NOUGHT
-    for coefficient, power in zip(coefficients, powers, strict=True):
-        result = ring.add(result, ring.multiply(power, coefficient))
-    assert isinstance(result, Series)
-    return result.regular()
-
-
-def _unknown_multiple(value: Coefficient) -> Coefficient | None:
-    """What is known of `value` times an unknown series: zeros, and None if not even those."""
-    if isinstance(value, Normal):
-        return None if value else NOUGHT
-    known: list[Coefficient] = []
-    for coefficient in value.coefficients:
-        if (part := _unknown_multiple(coefficient)) is None:
-            break
-        known.append(_SHARP.ring.add(known[-1], part) if known else part)
-    return Series(value.variable, value.low, known) if known or value.low > 0 else None
+    point = value.scale.point and simplified(conjugation.conjugate(value.scale.point))
+    coefficients = (as_coefficient(conjugate(as_value(c))) for c in value.coefficients)
+    return Series(value.scale._replace(point=point), value.low, coefficients, value.logs)

@@ -6,20 +6,9 @@ from collections.abc import Callable, Container
 from itertools import product
 
 from fpc.algebra.normal_form.spelling import Speller
-from fpc.algebra.series.truncated import Series, Value
-from fpc.formulas import build
+from fpc.algebra.series.truncated import Value
 from fpc.formulas.nodes import (
-    Call,
-    Formula,
-    Function,
-    Number,
-    Polynomial,
-    Power,
-    Product,
     Rounded,
-    Shaped,
-    Sum,
-    Term,
     Variable,
 )
 from fpc.program.arrays import Array
@@ -27,8 +16,7 @@ from fpc.program.printing.complex_form import ComplexForm
 from fpc.program.printing.numerals import ASCII, OF_1968, Numerals
 from fpc.program.printing.ordinary import Ordinary
 from fpc.program.printing.plain import polynomial_text
-
-_BIG_O = Function("O")
+from fpc.program.printing.series_form import as_sum, spelt
 
 
 class Writer:
@@ -86,10 +74,10 @@ class Writer:
         if isinstance(value, Rounded):
             return self._printer().numerals.rounded(value.text)
         quick = self._style == "ascii" and polynomial_text(value, speller)
-        return quick or self._printer().text(_spelt(value, speller))
+        return quick or self._printer().text(spelt(value, speller))
 
     def _complex_text(self, value: Value, speller: Speller, real: Container[Variable]) -> str:
-        return ComplexForm(self._printer(), real).text(speller.spell(_as_sum(value)))
+        return ComplexForm(self._printer(), real).text(speller.spell(as_sum(value)))
 
     def _labelled(self, label: str | None, text: str) -> None:
         if label is None:
@@ -124,47 +112,3 @@ class Writer:
 
             return Latex()
         return Ordinary(Numerals(OF_1968 if self._style == "1968" else ASCII))
-
-
-def _as_sum(value: Value) -> Formula:
-    """A series as the sum of its terms."""
-    if isinstance(value, Formula):
-        return value
-    return build.total(
-        build.multiply(
-            _as_sum(coefficient) if isinstance(coefficient, Series) else coefficient.formula(),
-            build.power(value.variable, build.number(power)),
-        )
-        for power, coefficient in enumerate(value.coefficients, value.low)
-    )
-
-
-def _spelt(value: Value, speller: Speller) -> Formula:
-    if isinstance(value, Formula):
-        return speller.spell(value)
-    result: Formula | None = None
-    for power, coefficient in enumerate(value.coefficients, value.low):
-        if isinstance(coefficient, Series):
-            inner = _spelt(coefficient, speller)
-            term = _term(
-                Shaped(inner) if coefficient.coefficients else inner, value.variable, power
-            )
-        elif coefficient:
-            term = _term(speller.spell(coefficient.formula()), value.variable, power)
-        else:
-            continue
-        result = term if result is None else Sum(result, term)
-    rest = Call(_BIG_O, _power(value.variable, value.degree + 1))
-    return rest if result is None else Sum(result, rest)
-
-
-def _term(coefficient: Formula, variable: Variable, power: int) -> Formula:
-    if not power:
-        return coefficient
-    if isinstance(coefficient, Number):
-        return Polynomial((Term(coefficient.value, ((0, power),)),), variable)
-    return Product(coefficient, _power(variable, power))
-
-
-def _power(variable: Variable, power: int) -> Formula:
-    return variable if power == 1 else Power(variable, build.number(power))

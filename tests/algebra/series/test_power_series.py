@@ -72,7 +72,8 @@ def test_a_series_of_degree_200():
 
 
 def test_coefficients_of_a_plain_formula():
-    assert shown("a + 10*b", "COEFF(x + y, a, b);") == "x+y"
+    with pytest.warns(RuntimeWarning, match="no series"):
+        assert shown("a + 10*b", "COEFF(x + y, a, b);") == "x+y"
 
 
 SOLUTIONS = {

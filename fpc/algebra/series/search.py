@@ -1,0 +1,145 @@
+"""The series of a formula: it is evaluated ever deeper, until what cancels leaves enough."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+from flint import fmpq
+
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, normal_of
+from fpc.algebra.normal_form.normalise import normal_form
+from fpc.algebra.series.approach import Approach
+from fpc.algebra.series.arithmetic import Arithmetic, Exhausted
+from fpc.algebra.series.branches import Exponential
+from fpc.algebra.series.expansion import Expansion
+from fpc.algebra.series.scale import Scale
+from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined
+from fpc.formulas.nodes import Formula, Number, postorder
+from fpc.limits import check_limit
+
+# How far past the wanted degree the search for a first non-zero term goes.
+_MOST_EXTRA_TERMS = 1024
+# And the work that one further attempt may take: this much, and this many times the first one's.
+_LEAST_BUDGET, _BUDGET_RATIO = 100_000, 30
+# How far it goes to see whether a complex argument leaves a cut.
+_EXTRA_TERMS_ON_CUT = 30
+
+# Gives the value of a formula in an expansion, where its variable is the given series.
+Evaluator = Callable[[Expansion, Formula, Series], Coefficient]
+# By how many powers a series falls short.
+Shortfall = Callable[[Series], fmpq]
+
+
+def expansion(approach: Approach, *, sharp: bool = True, most: int | None = None) -> Expansion:
+    return Expansion(Arithmetic(expand, approach, sharp=sharp, most=most))
+
+
+def expand(
+    formula: Formula, scale: Scale, order: fmpq, width: fmpq, approach: Approach
+) -> Coefficient:
+    """The series, with at least that order, and that width from its first power to the order.
+
+    A formula that is constant near the point may come back as a normal form.
+    """
+
+    def shortfall(series: Series) -> fmpq:
+        return max(order - series.order, width - (series.order - series.valuation))
+
+    def with_exponentials(inner: Expansion, formula: Formula, itself: Series) -> Coefficient:
+        from fpc.algebra.series.exponentials import Exponentials
+
+        sums = Exponentials(inner, itself.scale)
+        return sums.series(sums.evaluate(formula, {scale.variable: {(): itself}}), order)
+
+    needed = int(max(order, width).ceil())
+    return Search(scale, approach, needed, shortfall).run(formula, with_exponentials)
+
+
+def _plainly(inner: Expansion, formula: Formula, itself: Series) -> Coefficient:
+    return inner.evaluate(formula, {itself.variable: itself})
+
+
+class Search:
+    def __init__(self, scale: Scale, approach: Approach, needed: int, shortfall: Shortfall) -> None:
+        self._scale = scale._replace(root=1)
+        self._approach = approach
+        self._needed = max(needed, 1)
+        self._shortfall = shortfall
+
+    def run(self, formula: Formula, with_exponentials: Evaluator) -> Coefficient:
+        try:
+            return self._by_either(formula, with_exponentials)
+        except (Singular, Undetermined) as error:
+            # The trouble may be one of spelling alone, as in sin(arcsin(1/x)).
+            simpler = normal_form(formula).formula()
+            if simpler is not formula:
+                with suppress(Singular, Undetermined):
+                    return self._by_either(simpler, with_exponentials)
+            raise error from None
+
+    def _by_either(self, formula: Formula, with_exponentials: Evaluator) -> Coefficient:
+        try:
+            return self._deepened(formula, _plainly)
+        except Exponential as error:
+            self._approach.sided.add(self._scale.variable)
+            try:
+                return self._deepened(formula, with_exponentials)
+            except Undetermined:
+                raise error from None
+
+    def _deepened(self, formula: Formula, evaluate: Evaluator) -> Coefficient:
+        needed, extra, budget, looked_for_zero = self._needed, 0, math.inf, False
+        reached: fmpq | None = None
+        enough: Coefficient | None = None
+        while extra <= _MOST_EXTRA_TERMS:
+            inner, stays = (
+                expansion(self._approach, most=needed + extra),
+                self._approach.stays_on_cuts,
+            )
+            inner.ring.budget = budget
+            try:
+                result = evaluate(inner, formula, self._itself(needed + extra))
+            except Exhausted:
+                break
+            except Undetermined:
+                result = None
+            missing = self._shortfall(result) if isinstance(result, Series) else fmpq(0)
+            if result is not None and missing <= 0:
+                enough = result
+                stays = self._approach.stays_on_cuts - stays
+                if extra >= _EXTRA_TERMS_ON_CUT or not _may_leave_cut(formula, self._scale, stays):
+                    return result
+            elif isinstance(result, Series) and result.coefficients:
+                if reached is None or result.order > reached:
+                    reached, needed, budget = result.order, needed + int(missing.ceil()), math.inf
+                    check_limit("degree", needed - self._needed)
+                    continue
+            if extra >= needed and not looked_for_zero:
+                looked_for_zero = True
+                if not normal_form(formula):
+                    return NOUGHT
+            budget = min(budget, _LEAST_BUDGET + _BUDGET_RATIO * inner.ring.work)
+            extra = 2 * extra + 2
+        if enough is not None:
+            return enough
+        depth = needed + extra // 2 - 1
+        cause = f"no leading term shows at {self._scale.place} within {depth} powers"
+        raise Undetermined(f"{cause}, the limit of the search", hint="a divisor may be zero")
+
+    def _itself(self, count: int) -> Series:
+        _, point, side, _ = self._scale
+        terms = [UNITY.scaled(side), *[NOUGHT] * (count - 1)]
+        if point is None:
+            return Series(self._scale, -1, terms)
+        centre: Normal = normal_of(point)
+        return Series(self._scale, 0, [centre, *terms][: count + (not centre)])
+
+
+def _may_leave_cut(formula: Formula, scale: Scale, stays: int) -> bool:
+    """One argument on a cut stays there if nothing else is complex."""
+    if stays != 1:
+        return stays > 1
+    nodes = postorder([formula, scale.point or formula])
+    return any(isinstance(node, Number) and node.value.imag for node in nodes)
