@@ -11,7 +11,7 @@ from fpc.functions import RECORDS, Cut
 from fpc.targets import templates
 
 _BASE = "c/vectors.c"
-_FILES = ("c/real_functions.c", "c/complex.c", "c/memory.c", "c/elimination.c.j2")
+_FILES = (_BASE, "c/real_functions.c", "c/complex.c", "c/memory.c", "c/elimination.c.j2")
 _DEFINED = re.compile(
     r"""^(?: FPC_(?:IN|OUT)LINE \s [\w\s*]*? (\w+) \(
            | FPC_\w+ \( (\w+)
@@ -38,7 +38,7 @@ class _Definition(NamedTuple):
 
 def c_library(*sources: str) -> str:
     """The C to put before `sources`. It has each name that they spell in full."""
-    wanted = {word for source in sources for word in _words(source)}
+    wanted = {"vreal", *(word for source in sources for word in _words(source))}
     kept: list[_Definition] = []
     for file in reversed(_FILES):
         count = len(kept)
@@ -46,15 +46,12 @@ def c_library(*sources: str) -> str:
             if definition.names & wanted or (not definition.names and len(kept) > count):
                 kept.append(definition)
                 wanted |= definition.uses
-    pieces = [templates.read(_BASE).rstrip()]
-    for definition in reversed(kept):
-        pieces += [definition.gap, definition.text]
-    return "".join(pieces) + "\n"
+    return "".join(each.gap + each.text for each in reversed(kept)).lstrip() + "\n"
 
 
 def whole_c_library() -> str:
     """For code that pastes names together."""
-    return "\n".join(map(_text, (_BASE, *_FILES)))
+    return "\n".join(map(_text, _FILES))
 
 
 def _text(file: str) -> str:
@@ -86,14 +83,26 @@ def _names(text: str) -> frozenset[str]:
 
 
 def _words(text: str) -> frozenset[str]:
-    return frozenset(re.findall(r"\b(?:v[a-z]?_|vcomplex|fpc_|FPC_)\w*", _COMMENT.sub("", text)))
+    return frozenset(re.findall(r"\b(?:v|VM|fpc_|FPC_)\w*", _COMMENT.sub("", text)))
+
+
+def _paragraphs(text: str) -> Iterator[str]:
+    """A conditional is never parted."""
+    pending = ""
+    for piece in text.split("\n\n"):
+        pending += piece
+        if len(re.findall("^#if", pending, re.MULTILINE)) == pending.count("#endif"):
+            yield pending
+            pending = ""
+        else:
+            pending += "\n\n"
 
 
 @cache
 def _definitions(file: str) -> list[_Definition]:
     """Blank lines part definitions, and so do line ends in a paragraph of one-line definitions."""
     definitions = []
-    for paragraph in _text(file).strip().split("\n\n"):
+    for paragraph in _paragraphs(_text(file).strip()):
         lines = paragraph.splitlines()
         texts = lines if all(map(_DEFINED.match, lines)) else [paragraph]
         for number, text in enumerate(texts):

@@ -18,7 +18,13 @@ _WORDS = (
     "double else enum errno extern false float for goto i386 if imaginary inline int linux long "
     "math_errhandling nullptr register restrict return short signed size_t sizeof static "
     "static_assert stderr stdin stdout struct switch thread_local true typedef typeof "
-    "typeof_unqual union unix unsigned vcomplex vmask void volatile vreal while I"
+    "typeof_unqual union unix unsigned vcomplex vmask void volatile vreal while I "
+    # The file can be built as C++ too.
+    "and and_eq bitand bitor catch char8_t char16_t char32_t class co_await co_return co_yield "
+    "compl concept const_cast consteval constinit decltype delete dynamic_cast explicit export "
+    "friend mutable namespace new noexcept not not_eq operator or or_eq private protected public "
+    "reinterpret_cast requires static_cast template this throw try typeid typename using virtual "
+    "wchar_t xor xor_eq"
 )
 # The names of macros, and the library's.
 _RESERVED = re.compile(r"_|[A-Z]{2}|[A-Z]_[A-Z12]\w|M_E|V_[A-Z]|E2|v[rcm]?_|fpc_")
