@@ -15,7 +15,7 @@ from fpc.formulas import solves
 from fpc.formulas.build import MINUS_ONE, ONE, ZERO
 from fpc.formulas.conditions import FALSE, NOT, TRUE, both, choose, either, negation
 from fpc.formulas.linearisation import Edge, Linearisation
-from fpc.formulas.nodes import Call, Formula
+from fpc.formulas.nodes import Call, Formula, Number, Product
 from fpc.formulas.signs import over, plus, times
 
 # For some nodes, their slopes in each of the numbered directions.
@@ -82,13 +82,15 @@ class Sweep:
     def run(self, seeds: Seeds, wanted: Iterable[Formula]) -> list[dict[int, Formula]]:
         """The slopes of the `wanted` nodes, in the directions that reach them."""
         slopes: _Slopes = {}
+        is_gradient = self._reverse and len(seeds) == 1
         for node, edges in self._edges.items():
             arriving: defaultdict[int, list[tuple[Edge, _Slope]]] = defaultdict(list)
             for direction, seed in seeds.get(node, {}).items():
                 arriving[direction].append((Edge(node), _Slope(seed)))
             for edge in edges:
                 for direction, slope in slopes[edge.source].items():
-                    arriving[direction].append((edge, slope))
+                    term = _number_first(edge, slope) if is_gradient else (edge, slope)
+                    arriving[direction].append(term)
             sums = {
                 direction: self._solved(node, terms)
                 if solves.is_solution(node)
@@ -124,6 +126,14 @@ class Sweep:
             for condition, group in groups.items()
         ]
         return _joined([part for part in parts if part.value is not ZERO])
+
+
+def _number_first(edge: Edge, slope: _Slope) -> tuple[Edge, _Slope]:
+    """The terms of a sum of squares then share one doubling."""
+    match edge.factor:
+        case Product(Number() as number, rest) if not solves.is_solution(edge.source):
+            return edge._replace(factor=rest), slope._replace(value=times(number, slope.value))
+    return edge, slope
 
 
 def _joined(parts: Sequence[_Slope]) -> _Slope:

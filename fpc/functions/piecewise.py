@@ -152,8 +152,9 @@ MOD = Record(
     "mod",
     "x, y",
     kind=Kind.PIECEWISE,
+    derivative=("1", "-floor(x/y)"),
     # x/y can round up to a whole number, where the remainder is still nearly y.
-    derivative=("1", "-floor((x - mod(x, y))/y + 1/2)"),
+    steady_derivative=("1", "-floor((x - mod(x, y))/y + 1/2)"),
     fold=_decided("mod"),
     arb=lambda x, y: x - y * (x / y).real.floor(),
     real_only=True,

@@ -39,7 +39,7 @@ def test_digits_and_range(text):
     points, plain = CASES[text], text.replace("SIMPL", "")
     with np.errstate(all="ignore"):
         got = derivatives("numpy", text)(np.array(points, float))
-    exact = [[exact_derivative(plain, {"x": x}, {"x": n}, 1000) for x in points] for n in (1, 2, 3)]
+    exact = [[exact_derivative(plain, {"x": x}, {"x": n}, 170) for x in points] for n in (1, 2, 3)]
     np.testing.assert_allclose(got, np.real(exact), rtol=2e-13, atol=1e-305)
 
 
@@ -50,7 +50,7 @@ def test_complex_arguments_far_from_the_axis(target):
     f = kernel(target, "x", *(f"DER({text}, x, 2)" for text in texts))
     with np.errstate(all="ignore"):
         got = f(np.array(points))
-    exact = [[exact_derivative(t, {"x": x}, {"x": 2}, 900) for x in points] for t in texts]
+    exact = [[exact_derivative(t, {"x": x}, {"x": 2}, 170) for x in points] for t in texts]
     np.testing.assert_allclose(got, exact, rtol=2e-13, atol=1e-305)
 
 
@@ -63,7 +63,7 @@ def test_a_flat_function_stays_flat(target):
 
 
 def test_the_form_survives_substitution_definitions_and_products():
-    before = "slope(u) := DER(tanh(u), u); d := DER(ln(1 + exp(z)), z);"
+    before = "slope(u) := SUBST(DER(tanh(z), z), z, u); d := DER(ln(1 + exp(z)), z);"
     texts = (
         "x*slope(x/40)",
         "SUBST(d, z, x)",

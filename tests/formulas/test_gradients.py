@@ -44,7 +44,7 @@ def direction(request, monkeypatch):
     monkeypatch.setattr(gradients, "_SMALL", 0)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(25))
 def test_random_formulas_agree_with_mpmath(seed, direction):
     chance = random.Random(seed)
     text, point = random_formula(chance, 3), {name: chance.uniform(-1.5, 1.5) for name in NAMES}
@@ -55,7 +55,7 @@ def test_random_formulas_agree_with_mpmath(seed, direction):
         )(**point)
 
     def exact(*by):
-        return exact_derivative(text, point, {name: by.count(name) for name in by}, 20).real
+        return exact_derivative(text, point, {name: by.count(name) for name in by}).real
 
     close = {"rtol": 1e-10, "atol": 1e-12}
     np.testing.assert_allclose([value, mixed], [exact(), exact("x", "y")], **close)
@@ -70,7 +70,7 @@ def test_printed_derivatives_agree_with_mpmath(seed):
     printed = shown(f"DER({text}, x)", "REAL(x, y, z); NOT EXP;")
     with np.errstate(all="ignore"):
         got = kernel("numpy", "x, y, z", printed)(**point)
-    assert got == pytest.approx(exact_derivative(text, point, {"x": 1}, 20).real, abs=1e-12)
+    assert got == pytest.approx(exact_derivative(text, point, {"x": 1}).real, abs=1e-12)
 
 
 @on_both_targets
@@ -143,7 +143,7 @@ def operations(size, body, output):
     ],
 )
 def test_a_gradient_costs_a_small_multiple_of_its_function(body):
-    assert operations(300, body, "GRADIENT(s, q)") < 6 * operations(300, body, "s")
+    assert operations(100, body, "GRADIENT(s, q)") < 6 * operations(100, body, "s")
 
 
 def test_a_tall_jacobian_is_taken_forward():

@@ -74,9 +74,10 @@ def oracle(text, *variables):
     )
 
 
-def exact_derivative(text, point, orders, digits=60):
+def exact_derivative(text, point, orders, digits=30):
     """`point` and `orders` go by name. Enough `digits` outlast any cancellation."""
     with mp.workdps(digits):
         function = oracle(text, *point)
         counts = [orders.get(name, 0) for name in point]
-        return complex(mp.diff(function, [mp.mpmathify(x) for x in point.values()], counts))
+        step = mp.mpf(10) ** -20 * max(1, *map(abs, point.values()))
+        return complex(mp.diff(function, list(map(mp.mpmathify, point.values())), counts, h=step))

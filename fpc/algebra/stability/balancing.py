@@ -31,7 +31,7 @@ from fpc.functions.exponential import HYPOT, HYPOT_WITH_ONE
 from fpc.functions.hyperbolic import SECH
 from fpc.functions.piecewise import ABS
 
-_MOST_DIVISIONS = 32
+_MOST_DIVISIONS, _MODERATE_DIGITS = 32, 6
 
 # The powers that are still to be written.
 _Rest = dict[Formula, Exponent]
@@ -51,9 +51,10 @@ class Balancer:
         if calls(node, SUM_OF_MONOMIALS):
             return summed(operands)
         if calls(node, MONOMIAL):
-            return scaled(
-                self._monomial(self._monomials.of_powers(operands[1:])), operands[0].detail
-            )
+            powers, coefficient = self._monomials.of_powers(operands[1:]), operands[0].detail
+            if coefficient.digits() > _MODERATE_DIGITS:  # it may be what keeps the value in range
+                return self._monomial(((operands[0], 1), *powers))
+            return scaled(self._monomial(powers), coefficient)
         return node if tuple(operands) == node.operands else build.rebuild(node, operands)
 
     def _monomial(self, powers: Powers) -> Formula:
@@ -148,8 +149,9 @@ class Balancer:
         share = step if is_sum(base) else Fraction(step, 2)
         terms = self._monomials.expansion(base)
         while rest[base] < 0 and len(terms) <= _MOST_DIVISIONS:
+            count = int(-rest[base] / step)
             taken = max(
-                (_part_of(rest, powers, share) for powers in terms), key=_degree, default={}
+                (_part_of(rest, powers, share, count) for powers in terms), key=_degree, default={}
             )
             if not taken:
                 return
@@ -207,13 +209,14 @@ def _hyperbolic_ratios(rest: _Rest) -> Iterator[Formula]:
             yield written([(Call(TANH, argument), tangents), (Call(SECH, argument), secants)])
 
 
-def _part_of(rest: _Rest, term: Powers, share: Exponent) -> _Rest:
-    """As much of a power of the term as `rest` holds, without making a new root."""
+def _part_of(rest: _Rest, term: Powers, share: Exponent, count: int) -> _Rest:
+    """One of `count` about equal parts of `rest`, as far as it divides a power of the term."""
     part: _Rest = {}
     for base, n in term:
         held = rest.get(base, 0)
         if held * n > 0:
-            amount = _smaller(held, n * share)
+            fair = -(-held // count) if held > 0 else held // count
+            amount = _smaller(_smaller(held, fair), n * share)
             if amount := amount if held.denominator > 1 else int(amount):
                 part[base] = amount
     return part

@@ -18,7 +18,7 @@ from fpc.formulas.nodes import Formula
 from fpc.functions import EXP
 from fpc.functions.exponential import HYPOT
 
-_MOST_EXPANDED_TERMS = 500
+_MOST_EXPANDED_TERMS, _MOST_FURTHER_TERMS = 200, 6
 
 
 def cancelled(terms: Terms, sums: Collection[Formula], monomials: Monomials) -> Terms:
@@ -55,7 +55,7 @@ def _multiplied_out(
         term = monomials.in_exponentials(term) if hyperbolic else term
         seen.update(term)
         add(result, term)
-    if len(result) == len(seen):
+    if len(result) == len(seen) or len(result) > len(terms) + _MOST_FURTHER_TERMS:
         return None
     return monomials.product(result, {tuple(common.items()): UNIT})
 
