@@ -28,7 +28,6 @@ from fpc.formulas.nodes import (
     Expanded,
     Formula,
     Negation,
-    Number,
     Partial,
     Polynomial,
     Power,
@@ -44,7 +43,6 @@ from fpc.formulas.record import Kind, kind_of
 from fpc.formulas.substitution import free_variables, substitute, variables_of
 
 __all__ = [
-    "conjugate",
     "differentiate",
     "differentiate_all",
     "free_variables",
@@ -55,11 +53,6 @@ __all__ = [
     "total_derivative",
     "variables_of",
 ]
-
-
-def conjugate(formula: Formula) -> Formula:
-    numbers = [node for node in postorder([formula]) if isinstance(node, Number)]
-    return substitute(formula, {n: Number(n.value.conjugate()) for n in numbers if n.value.imag})
 
 
 def differentiate(

@@ -129,7 +129,7 @@ def compare(sign: str, left: Formula, right: Formula) -> Formula:
 
 
 def both(left: Formula, right: Formula) -> Formula:
-    return build.call(AND, left, right)
+    return left if right is TRUE else build.call(AND, left, right)
 
 
 def either(left: Formula, right: Formula) -> Formula:

@@ -16,7 +16,6 @@ from fpc.limits import check_limit
 
 # The largest numerator and denominator that the 1968 system counted as simple.
 SIMPLE = 2**12
-ARB_NAMES = {"ln": "log", "arctan": "atan", "arcsin": "asin", "arccos": "acos"}
 _GUARD_BITS = 128
 # A rounded number has this prime in its denominator. Whatever is computed from it then has a large
 # prime there too, which tells it from an exact number such as 6.6e-34 or 1/20!.

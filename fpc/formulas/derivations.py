@@ -80,7 +80,9 @@ def hessian(
     rows, span = jacobian(gradient, variables, known, real), range(len(variables))
     if known and any(known.get(variable) for variable in variables):
         return rows  # declared derivatives need not commute
-    return [[rows[max(j, k)][min(j, k)] for k in span] for j in span]
+    lower = [[rows[max(j, k)][min(j, k)] for k in span] for j in span]
+    upper = [[rows[min(j, k)][max(j, k)] for k in span] for j in span]
+    return min(lower, upper, key=gradients.size_of)
 
 
 def is_small(node: Expanded) -> bool:

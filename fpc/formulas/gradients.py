@@ -53,7 +53,7 @@ def jacobian(
     costs = {forward_matrix: forward.cost(by_columns), reverse_matrix: reverse.cost(by_rows)}
     low, high = sorted(costs.values())
     if high <= min(_CLOSE * low, _SMALL):
-        return min((make() for make in costs), key=_size)
+        return min((make() for make in costs), key=size_of)
     return min(costs, key=costs.__getitem__)()
 
 
@@ -76,5 +76,5 @@ def _units(nodes: Sequence[Formula]) -> Seeds:
     return seeds
 
 
-def _size(matrix: Matrix) -> int:
+def size_of(matrix: Matrix) -> int:
     return sum(1 for _ in postorder(entry for row in matrix for entry in row))

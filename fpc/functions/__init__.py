@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from fpc.formulas.conditions import IF
 from fpc.formulas.logarithm import LN
-from fpc.formulas.nodes import Function
 from fpc.formulas.record import RECORDS, Cut, Kind, Record
-from fpc.functions import counting, hyperbolic, parts, piecewise, special
+from fpc.functions import counting, parts, piecewise, special
 from fpc.functions.circular import ARCCOS, ARCSIN, ARCTAN, COS, SIN, TAN
 from fpc.functions.exponential import EXP, SQRT
-from fpc.functions.hyperbolic import SINH
+from fpc.functions.hyperbolic import COSH, SINH, TANH
 
 __all__ = [
     "ARCCOS",
@@ -37,8 +36,6 @@ __all__ = [
     "special",
 ]
 
-COSH: Function = hyperbolic.COSH
-TANH: Function = hyperbolic.TANH
 SPELLINGS = {
     spelling: record
     for record in RECORDS.values()
@@ -47,6 +44,6 @@ SPELLINGS = {
 }
 # The functions of the first release. Only their names have always meant the built-in function.
 ELEMENTARY = {
-    record.name: RECORDS[record.name]
+    record.name: record
     for record in (EXP, LN, SQRT, SIN, COS, TAN, SINH, COSH, TANH, ARCSIN, ARCCOS, ARCTAN)
 }
