@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from fpc import warning
 from fpc.errors import FormulaError
-from fpc.program.collector import Collector
 from fpc.program.interpreter import Interpreter
 from fpc.program.printing.writer import Writer
 from fpc.progress import progress
@@ -36,6 +35,8 @@ def run(source: Source, writer: Writer) -> None:
 
 
 def generate(source: Source, target: str, options: Options) -> Generated:
+    from fpc.program.collector import Collector
+
     collector = Collector()
     Interpreter(collector=collector).run(source)
     return generate_module(collector.module(), source, target, options)

@@ -61,7 +61,8 @@ def import_code(code: str) -> ModuleType:
     module = Module(name)
     for compiled in _compiled_parts(code, name):
         exec(compiled, vars(module))
-    _make_picklable(module, source)
+    if SUPPORT_LINE in code:  # numba needs plain code's functions as they are
+        _make_picklable(module, source)
     # Of two threads that load the same code at once, both get the first one's module.
     return sys.modules.setdefault(name, module)
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from fpc.errors import FormulaError
+from fpc.ir.garbage import no_cycle_collection
 from fpc.targets.options import PRECISIONS, OptionError, Options
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ TARGETS = {
     "numpy": Listing("python_targets.NumpyTarget", (".py",)),
     "native": Listing("python_targets.NativeTarget", (".py",)),
     "c": Listing("c_target.CTarget", (".c",), (".h", ".inc", ".cc", ".cpp", ".hpp")),
+    "fortran": Listing("fortran.target.FortranTarget", (".f90", ".f95", ".f03", ".f08")),
+    "jax": Listing("jax.target.JaxTarget", (".py",)),
     "algol": Listing("algol.target.AlgolTarget", (".a60",), (".alg", ".algol")),
 }
 PYTHON_TARGETS = tuple(name for name, listing in TARGETS.items() if ".py" in listing.endings)
@@ -88,7 +91,8 @@ def generate(spec: ModuleSpec, name: str, options: Options | int) -> Generated:
             hint=f"for taylor and integrate, use --target {others}"
             + " without --plain" * options.plain,
         )
-    return target.generate(spec, options)
+    with no_cycle_collection():
+        return target.generate(spec, options)
 
 
 def _ending(path: str) -> str:

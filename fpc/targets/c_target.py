@@ -12,14 +12,18 @@ from fpc.targets.c_text import PASTED_NAMES, RUNNER_FILES, comment_lines
 from fpc.targets.interface import Kernel, Port, compiled_kernels
 from fpc.targets.names import c_name, fresh_name
 from fpc.targets.options import Options
+from fpc.targets.plain.c import plain_c
 from fpc.targets.sections import CSection, Generated, counted, heading
 from fpc.targets.target import Target
 
 
 class CTarget(Target):
+    has_plain_form = True
     solves_problems = True
 
     def generate(self, spec: ModuleSpec, options: Options) -> Generated:
+        if options.plain:
+            return plain_c(spec, options)
         tables: set[str] = set()
         kernels = enumerate(compiled_kernels(spec, options, c_name))
         sections = [_section(kernel, number, tables) for number, kernel in kernels]

@@ -7,11 +7,10 @@ import builtins
 import sys
 from collections.abc import Collection, Iterable
 from functools import cache, lru_cache
-from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
-from fpc.targets.python_text import LINE_LENGTH
+from fpc.targets.python_text import LINE_LENGTH, bracketed
 from fpc.targets.renaming import bound_names, renamed
 
 _ROOT = Path(__file__).parents[2]
@@ -46,7 +45,7 @@ class Namespace:
         self._texts = [*texts]
         self._hidden = sorted(_BUILTINS.intersection(taken))
         self._modules: dict[str, RuntimeModule] = {}
-        self._spellings: dict[Origin, str] = {}
+        self._spellings: dict[tuple[Origin, str], str] = {}
 
     def embed(self, origins: Iterable[Origin]) -> None:
         """Take in the modules of these names, each after those that it imports."""
@@ -63,15 +62,16 @@ class Namespace:
         return {name: self.spelling(origin, name) for name, origin in wanted.items()}
 
     def spelling(self, origin: Origin, wish: str) -> str:
-        if origin not in self._spellings:
+        key = origin, wish = origin, origin.name if origin.is_embedded else wish
+        if key not in self._spellings:
             name = wish
             while name in self._taken or name in _BUILTINS:
                 name += "_"
                 while any(name in text for text in self._texts):
                     name += "_"
             self._taken.add(name)
-            self._spellings[origin] = name
-        return self._spellings[origin]
+            self._spellings[key] = name
+        return self._spellings[key]
 
     def support(self) -> list[str]:
         """The text of each embedded module."""
@@ -83,23 +83,21 @@ class Namespace:
     def imports(self) -> str:
         """Statements for all that has been spelt and is not embedded: standard modules first."""
 
-        def place(origin: Origin) -> tuple[bool, bool, str]:
-            module = origin.module or origin.name
-            return module.split(".")[0] not in sys.stdlib_module_names, bool(origin.module), module
-
-        def clause(origin: Origin) -> str:
-            name = self._spellings[origin]
-            return name if name == origin.name else f"{origin.name} as {name}"
-
+        clauses: dict[tuple[bool, bool, str], list[str]] = {}
+        for ((module, name), _), spelt in self._spellings.items():
+            clause = name if spelt == name else f"{name} as {spelt}"
+            foreign = (module or name).split(".")[0] not in sys.stdlib_module_names
+            if not Origin(module, name).is_embedded:
+                clauses.setdefault((foreign, bool(module), module or clause), []).append(clause)
         groups: dict[bool, list[str]] = {}
-        origins = sorted(
-            (origin for origin in self._spellings if not origin.is_embedded), key=place
-        )
-        for (foreign, partial, module), members in groupby(origins, place):
-            names = sorted(map(clause, members))
-            line = f"from {module} import {', '.join(names)}" if partial else f"import {names[0]}"
+        for (foreign, partial, source), names in sorted(clauses.items()):
+            line = (
+                f"from {source} import {', '.join(sorted(names))}"
+                if partial
+                else f"import {source}"
+            )
             if len(line) > LINE_LENGTH:
-                line = f"from {module} import (\n" + "".join(f"    {n},\n" for n in names) + ")"
+                line = bracketed(0, f"from {source} import (", sorted(names), ")")
             groups.setdefault(foreign, []).append(line)
         return "\n\n".join("\n".join(lines) for lines in groups.values())
 

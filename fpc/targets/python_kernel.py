@@ -21,15 +21,13 @@ class KernelSection(ABC):
     # The runtime has the module KIND_kernel, with the classes KindKernel and KindForm.
     kind: str
     language: Language
+    array_types = ("from fpc.runtime.arrays import Array", "from numpy.typing import ArrayLike")
 
     def __init__(self, kernel: Kernel, taken: set[str]) -> None:
         self.kernel, self.interface = kernel, kernel.interface
         self.definitions: list[str] = []
         self.texts: dict[str, str] = {}
-        self.imports = [
-            "from numpy.typing import ArrayLike",
-            "from fpc.runtime.arrays import Array",
-        ]
+        self.imports = list(self.array_types)
         if self.interface.functions:
             self.imports.append("from fpc.runtime.arrays import Function")
         self._passed = [port.name for port in self.interface.inputs] + self.interface.functions

@@ -7,6 +7,7 @@ from fpc.targets.interface import compiled_kernels, exported_names
 from fpc.targets.native_section import NativeSection, with_c_library
 from fpc.targets.numpy_section import NumpySection
 from fpc.targets.options import Options
+from fpc.targets.plain.numpy import plain_numpy
 from fpc.targets.python_kernel import KernelSection
 from fpc.targets.python_module import generated_module
 from fpc.targets.sections import Generated, PythonSection
@@ -16,9 +17,12 @@ from fpc.targets.target import Target
 class NumpyTarget(Target):
     """Formulas as numpy statements."""
 
+    has_plain_form = True
     solves_problems = True
 
     def generate(self, spec: ModuleSpec, options: Options) -> Generated:
+        if options.plain:
+            return plain_numpy(spec, options)
         taken = exported_names(spec)
         return generated_module(spec, _sections(spec, NumpySection, options, taken), "numpy", taken)
 

@@ -1,0 +1,1 @@
+"""The fortran target: a module of pure subroutines, each for one point."""

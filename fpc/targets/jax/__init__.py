@@ -1,0 +1,1 @@
+"""The jax target: functions that jit, grad and vmap accept."""

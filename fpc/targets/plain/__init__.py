@@ -1,0 +1,1 @@
+"""`--plain`: only the formulas, with no support code."""
