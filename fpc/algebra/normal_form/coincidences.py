@@ -3,39 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from fractions import Fraction
 from functools import lru_cache
 
-from flint import acb, arb, fmpq, fmpq_mat, fmpz, fmpz_mat
+from flint import acb, arb, fmpq, fmpq_mat, fmpz_mat
 
 from fpc.algebra.normal_form.algebraic import size_of
 from fpc.algebra.normal_form.common_basis import tied
 from fpc.algebra.normal_form.constants import ball, is_constant, is_zero
-from fpc.algebra.normal_form.exponentials import power
+from fpc.algebra.normal_form.exponentials import is_prime, power
 from fpc.algebra.normal_form.generators import in_order
 from fpc.algebra.normal_form.normal import PI, UNITY, I, Normal, normal_of, total
 from fpc.algebra.normal_form.unevaluated import as_root
 from fpc.formulas import build
+from fpc.formulas.conventions import convergents
 from fpc.formulas.locking import precision
 from fpc.formulas.nodes import Call, Formula
 from fpc.formulas.numbers import Gaussian
 from fpc.functions import ARCSIN, ARCTAN, LN
 
 _BITS = 128
-_LARGEST_DENOMINATOR = 10**6
 _MOST_LOGARITHMS, _BITS_PER_LOGARITHM, _LARGEST_MULTIPLE = 24, 32, 1000
-
-
-def _is_prime(operand: Formula) -> bool:
-    whole = build.integer_of(operand)
-    return whole is not None and 1 < whole < 2**64 and bool(fmpz(whole).is_prime())
 
 
 def with_rational_values(normal: Normal) -> Normal:
     """Coefficients made of nested roots or roots of unity, as numbers where they are rational."""
     algebraic = {g for g in normal.used() if g.operands and is_constant(g) and size_of(g)}
     # The roots of primes are independent.
-    if all((found := as_root(g)) and _is_prime(found[0]) for g in algebraic):
+    if all((found := as_root(g)) and is_prime(found[0]) for g in algebraic):
         return normal
     others = set(normal.generators) - algebraic - {build.IMAGINARY_UNIT}
     if others.isdisjoint(normal.used()) and not normal.is_polynomial:
@@ -71,9 +65,10 @@ def _simple(part: arb) -> fmpq | None:
     mantissa, exponent = map(int, part.mid().man_exp())
     if abs(exponent) > 4 * _BITS:
         return None
-    nearest = (mantissa * Fraction(2) ** exponent).limit_denominator(_LARGEST_DENOMINATOR)
-    guess = fmpq(nearest.numerator, nearest.denominator)
-    return guess if part.overlaps(arb(guess)) else None
+    middle = fmpq(2) ** exponent * mantissa
+    whole = middle.floor()
+    guesses = (whole + fraction for fraction in convergents(middle - whole))
+    return next((guess for guess in guesses if part.overlaps(arb(guess))), None)
 
 
 def logarithm_relations(generators: Collection[Formula]) -> dict[Formula, Normal]:
@@ -86,7 +81,7 @@ def logarithm_relations(generators: Collection[Formula]) -> dict[Formula, Normal
         and is_constant(g)
         and size_of(g.operands[0])
     ]
-    plain = [g for g in logarithms if g.function is LN and _is_prime(g.operands[0])]
+    plain = [g for g in logarithms if g.function is LN and is_prime(g.operands[0])]
     if len(plain) == len(logarithms) or len(logarithms) > _MOST_LOGARITHMS:
         return {}
     if len(logarithms) == 1 and build.PI not in generators:

@@ -25,7 +25,7 @@ class _ZeroDivisor(Exception):
 
 
 def without_common_factors(normal: Normal) -> Normal:
-    if len(normal.bottom) == 1 or len(normal.top) == 1 or normal.size > _MOST_TERMS:
+    if len(normal.bottom) == 1 or normal.size > _MOST_TERMS:
         return normal
     if not any(map(as_root, normal.used())):
         return normal
@@ -50,9 +50,9 @@ def _cancellations(normal: Normal) -> Iterator[Normal]:
     if has_cancelled:
         yield _reduced(quotient.at(roots))
     elif (
-        len(bound) > 1
-        and set(bound.values()) == {2}
+        set(bound.values()) == {2}
         and len(normal.bottom) <= _MOST_TERMS_TO_CONJUGATE
+        and any(len(normal.denominator.by_powers(root)) > 1 for root in bound)
     ):
         cofactor, norm = _rationalised(normal.denominator)
         result = _reduced(normal.numerator * cofactor) / norm

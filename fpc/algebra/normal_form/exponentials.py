@@ -13,7 +13,7 @@ from fpc.algebra.normal_form.twelfths import at_twelfths, twelfths_in
 from fpc.algebra.normal_form.unevaluated import argument_of, opaque, root
 from fpc.formulas import build
 from fpc.formulas.conventions import accuracy
-from fpc.formulas.nodes import Call, Function, Number, Power
+from fpc.formulas.nodes import Call, Formula, Function, Number, Power
 from fpc.formulas.numbers import Gaussian
 from fpc.functions import COS, EXP, LN, SIN
 
@@ -26,6 +26,11 @@ def rounded(function: Function, argument: Normal) -> Normal | None:
     if (value := argument.number()) is None or not accuracy():
         return None
     return normal_of(build.call(function, Number(value)))
+
+
+def is_prime(operand: Formula) -> bool:
+    whole = build.integer_of(operand)
+    return whole is not None and 1 < whole < 2**64 and bool(fmpz(whole).is_prime())
 
 
 def factors_of(value: fmpq) -> list[tuple[fmpz, int]]:

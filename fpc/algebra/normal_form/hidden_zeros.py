@@ -58,9 +58,7 @@ def _family(normal: Normal) -> dict[Formula, Refinement]:
 
     def meets(generator: Formula) -> bool:
         compounds = [g for g in finest[generator] if is_compound(g)]
-        if not compounds and found[generator].risk is Risk.DIGITS:
-            return True
-        return any(counts[kin] > 1 for kin in _kins(compounds or finest[generator]))
+        return not compounds or any(counts[kin] > 1 for kin in _kins(compounds))
 
     return {generator: found[generator] for generator in found if meets(generator)}
 
@@ -113,16 +111,22 @@ def _gains(
         return True
     finer = (g for old, found in family.items() for g in _brought(old, found.image))
     brought = _kins(filter(is_compound, finer))
-    if brought.isdisjoint(_kins(candidate.used())):
+    # ln(-1) turns into i*pi without any gain, but exp(log1p(x)) does not stay for show.
+    is_worth_losing = brought or any(found.risk is Risk.DIGITS for found in family.values())
+    if is_worth_losing and brought.isdisjoint(_kins(candidate.used())):
         return True
-    if normal.is_polynomial:
-        return False
+    if family.keys().isdisjoint(normal.denominator.used()) and brought.isdisjoint(
+        _kins(bottom.used())
+    ):
+        return not normal.is_polynomial and _share_a_factor(top, bottom)
     if normal.size == candidate.size == 2 and len(candidate.used()) < len(normal.used()):
         return True
+    return len(candidate.bottom) < len(bottom.top) or _share_a_factor(top, bottom)
+
+
+def _share_a_factor(top: Normal, bottom: Normal) -> bool:
     top, bottom = aligned([top, bottom])
-    return (
-        len(candidate.bottom) < len(bottom.top) or not common_divisor(top.top, bottom.top).is_one()
-    )
+    return not common_divisor(top.top, bottom.top).is_one()
 
 
 def _pruned(

@@ -39,12 +39,10 @@ def part(function: Function, value: Normal) -> Normal:
         return parts[place]
     if not (below := real_parts(UNITY / value.denominator)):
         return opaque(function, value)
-    value = value.numerator * (below[0] + I * below[1])
     unknown = {g for g in value.used() if g is not build.IMAGINARY_UNIT and not signs_of(g)}
     terms = (c * _of_monomial(m) for m, c in value.collected(unknown))
-    parts = real_parts(total(terms) / value.denominator)
-    assert parts
-    return parts[place]
+    parts = real_parts(total(terms) * (below[0] + I * below[1]))
+    return parts[place] if parts else opaque(function, value)
 
 
 def _of_monomial(monomial: Normal) -> Normal:

@@ -42,7 +42,7 @@ class Split(NamedTuple):
         parts = [_power(factor, exponent * count) for factor, count in self.factors]
         if (eighths := self._eighths()) is None:
             parts.append(power(self.rest, Normal.of(exponent)))
-        else:
+        elif eighths:
             parts.append(exponential((I * PI).scaled(exponent * eighths / 4)))
             parts.append(power(Normal.of(1 + eighths % 2), Normal.of(exponent / 2)))
         return math.prod(parts, start=power(Normal.of(self.content), Normal.of(exponent)))

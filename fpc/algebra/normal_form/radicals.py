@@ -10,8 +10,6 @@ from fpc.algebra.normal_form.unevaluated import as_root, root
 from fpc.formulas.build import IMAGINARY_UNIT, MINUS_ONE
 from fpc.formulas.nodes import Formula, Number, Variable
 
-__all__ = ["as_root"]
-
 # Past these sizes a hidden common factor is not worth the products that would show it.
 _MOST_TERMS_TO_CANCEL = 2000
 _HIGHEST_INDEX_TO_CANCEL = 60
@@ -86,7 +84,8 @@ def _extensions(normal: Normal, generator: Formula, index: int) -> Iterator[Norm
     radical = Normal.generator(generator)
     sides = normal.numerator, normal.denominator
     factors = [radical ** (index - k) for side in sides if (k := min(side.by_powers(generator)))]
-    if index == 2:
+    # Variables come first, and with them a conjugate is worth it only for a common factor.
+    if index == 2 and generator is normal.generators[0]:
         factors += [s.at({generator: -radical}) for s in sides if len(s.by_powers(generator)) > 1]
     for factor in factors:
         top, bottom = (_reduced(side * factor) for side in sides)

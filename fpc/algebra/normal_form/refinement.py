@@ -16,16 +16,16 @@ from fpc.algebra.normal_form import parts
 from fpc.algebra.normal_form.assumptions import Memo
 from fpc.algebra.normal_form.calls import applied, evaluated
 from fpc.algebra.normal_form.common_basis import tied
-from fpc.algebra.normal_form.exponentials import power
+from fpc.algebra.normal_form.exponentials import is_prime, power
 from fpc.algebra.normal_form.normal import UNITY, Normal, addend, normal_of
-from fpc.algebra.normal_form.positive_factors import factors_in, full_split
+from fpc.algebra.normal_form.positive_factors import Split, factors_in, full_split
 from fpc.algebra.normal_form.rebuilding import inner_first, rebuilt
 from fpc.algebra.normal_form.recurrences import shifted_down
 from fpc.algebra.normal_form.signs import is_real, sign_of
 from fpc.algebra.normal_form.trigonometry import CIRCULAR, HYPERBOLIC
 from fpc.algebra.normal_form.unevaluated import as_root, opaque
 from fpc.errors import FormulaError
-from fpc.formulas.nodes import Formula
+from fpc.formulas.nodes import Formula, Power, Variable
 from fpc.formulas.record import Record
 from fpc.functions import ELEMENTARY, LN
 from fpc.functions.exponential import CBRT
@@ -100,15 +100,16 @@ def _refinement(
 
 
 def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
-    if not any(arguments):
+    if not any(arguments) or (_is_finest(generator)):
         return None
-    if found := as_root(generator):
-        return Refinement(_root(arguments[0], found[1]), Risk.NOTHING)
-    record = generator.detail
+    record, found = generator.detail, as_root(generator)
+    if found or record is LN:
+        split = full_split(arguments[0])
+        if split.rest == arguments[0] and split.rest.number() is None:
+            return None
+        return Refinement(_root(split, found[1]) if found else split.logarithm(), Risk.NOTHING)
     if not isinstance(record, Record) or record in CIRCULAR or record in HYPERBOLIC:
         return None
-    if record is LN:
-        return Refinement(full_split(arguments[0]).logarithm(), Risk.NOTHING)
     if record.parity and arguments[0].top.leading_coefficient() < 0:
         mirrored = opaque(record, -arguments[0])
         return Refinement(mirrored if record.parity == "even" else -mirrored, Risk.CLARITY)
@@ -117,6 +118,13 @@ def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
         return Refinement(evaluated(record.read(text, generator.operands)), risk)
     image = _of_call(record, arguments)
     return None if image is None else Refinement(image, Risk.CLARITY)
+
+
+def _is_finest(generator: Formula) -> bool:
+    """The usual root or logarithm is that of a variable or of a prime."""
+    argument = generator.operands[0]
+    is_plain = isinstance(argument, Variable) or is_prime(argument)
+    return is_plain and (isinstance(generator, Power) or generator.detail is LN)
 
 
 def _of_call(record: Record, arguments: list[Normal]) -> Normal | None:
@@ -145,8 +153,7 @@ def _by_factors(record: Record, argument: Normal) -> Normal | None:
     return power(tied(argument * applied(CONJ, argument)), _HALF)
 
 
-def _root(base: Normal, index: int) -> Normal:
-    split = full_split(base)
+def _root(split: Split, index: int) -> Normal:
     if index == 2:
         for place, (factor, count) in enumerate(split.factors):
             if count % 2 and (denested := _denested(factor)) is not None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from flint import fmpq
 
 from fpc.algebra.normal_form.normal import NOUGHT, PI, UNITY, Normal
@@ -21,6 +23,7 @@ def twelfths_in(angle: Normal) -> int | None:
     return None if ratio is None else ratio.integer()
 
 
+@lru_cache(maxsize=128)
 def at_twelfths(function: Function, twelfths: int) -> Normal:
     """A circular function of `twelfths*pi/12`, in square roots."""
     two, three = root(Normal.of(2), 2), root(Normal.of(3), 2)
