@@ -1,0 +1,1 @@
+"""Finite sums of sines and cosines."""

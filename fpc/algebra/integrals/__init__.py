@@ -1,0 +1,1 @@
+"""Integrals of sums of powers times exponentials, sines and cosines."""
