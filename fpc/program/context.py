@@ -6,6 +6,7 @@ import itertools
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from fpc import trampoline
 from fpc.algebra.series import operations
@@ -38,6 +39,14 @@ def reserved_i(span: Span) -> FormulaError:
     return FormulaError(cause, span, "choose another name, such as j")
 
 
+class OpenCall(NamedTuple):
+    definition: Definition
+    arguments: Sequence[Quantity]
+    span: Span
+    # As the limit on recursion counts it.
+    depth: int
+
+
 class Context(ABC):
     """Methods that give `Steps` are run by `trampoline`, so a formula may be of any depth."""
 
@@ -58,8 +67,8 @@ class Context(ABC):
         self.rules_using: dict[str, list[Callable[[], None]]] = {}
         # Whether the program declares or defines a function of this name after this offset.
         self.comes_later: Callable[[str, int], bool] = lambda name, offset: False
-        # The definitions that are being evaluated, and where each was called.
-        self.calls: list[tuple[Definition, Span]] = []
+        # The definitions that are being evaluated, and what their calls have given so far.
+        self.calls: list[OpenCall] = []
         self.results: dict[Hashable, Quantity] = {}
         # Those of all that the present statement has read or done; None if nothing is compiled.
         self.doubts: set[Doubt] | None = None
@@ -112,11 +121,11 @@ class Context(ABC):
             raise self.placed(error, expression.span) from None
 
     def placed(self, error: FormulaError, span: Span) -> FormulaError:
-        return self.calls[-1][0].locate(error.at(span)) if self.calls else error.at(span)
+        return self.calls[-1].definition.locate(error.at(span)) if self.calls else error.at(span)
 
     def place(self, span: Span) -> Place:
         """For a warning. Inside a definition, that is where the statement calls it."""
-        return Place(self.scope.input_number, self.calls[0][1] if self.calls else span)
+        return Place(self.scope.input_number, self.calls[0].span if self.calls else span)
 
     def pushed(self, formula: Formula) -> Formula:
         """In a Cauchy problem, derivatives are taken down to the unknowns."""

@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fpc.errors import FormulaError, Span
+from fpc.formulas.nodes import Formula
 from fpc.limits import limits, past_limit
-from fpc.program.arrays import Quantity
-from fpc.program.context import Context
+from fpc.program.arrays import Quantity, members_of
+from fpc.program.context import Context, OpenCall
 from fpc.program.scope import Definition
 from fpc.syntax.tree import Application
 from fpc.trampoline import Steps
+
+# A formula that grows with each call makes each slower than the last, so it must stop sooner.
+_WEIGHT_OF_GROWTH = 20
 
 
 def value(definition: Definition, call: Application, context: Context) -> Steps[Quantity]:
@@ -29,7 +33,8 @@ def _at(
     key = (name.text, context.strongly, context.scope.assignments, *arguments)
     if key in context.results:
         return context.results[key]
-    if len(context.calls) > limits().recursion:
+    depth = _depth(arguments, context.calls[-1]) if context.calls else 0
+    if depth > limits().recursion:
         error = past_limit("recursion")
         error.hint = (
             "end it with an IF that can be decided for these arguments, or see --max-recursion"
@@ -39,7 +44,7 @@ def _at(
         raise past_limit("passes")
     outer = context.locals
     context.locals = {**definition.captured, **dict(zip(names, arguments, strict=True))}
-    context.calls.append((definition, span))
+    context.calls.append(OpenCall(definition, arguments, span, depth))
     try:
         result: Quantity = yield context.quantity(body)
         context.results[key] = result
@@ -49,3 +54,9 @@ def _at(
         if not context.calls:
             context.results.clear()
     return result
+
+
+def _depth(arguments: Sequence[Quantity], caller: OpenCall) -> int:
+    new = (m for each in arguments if each not in caller.arguments for m in members_of(each))
+    grows = any(not isinstance(member, Formula) or member.operands for member in new)
+    return caller.depth + (_WEIGHT_OF_GROWTH if grows else 1)
