@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from fpc import trampoline, warning
 from fpc.algebra.normal_form.normal import Normal
-from fpc.algebra.series.truncated import Series, Value, as_value
+from fpc.algebra.series.operations import leading_coefficients
+from fpc.algebra.series.truncated import Series, Value, as_value, mapped
 from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.calculus import variables_of
@@ -30,11 +31,11 @@ def assign_coefficients(statement: tree.Command, context: Context) -> None:
     values: list[Value] = [value]
     if isinstance(value, Series):
         count = 1 if accuracy() and _is_constant(value) else len(names)
-        if count > value.degree + 1:
-            cause = f"a series of degree {value.degree} does not have {len(names)} coefficients"
-            raise FormulaError(cause, targets[-1].span)
-        ruled = value.truncated(count - 1).mapped(context.simplifier.rewritten)
-        values = [as_value(coefficient) for coefficient in ruled.between(0, ruled.degree)]
+        try:
+            found = leading_coefficients(value, count)
+        except FormulaError as error:
+            raise error.at(targets[-1].span) from None
+        values = [as_value(mapped(each, context.simplifier.rewritten)) for each in found]
     elif variables := variables_of([value]):
         cause = "this is no series, so COEFF takes all of it as the first coefficient"
         name = variables[0].name if len(variables) == 1 else "variable"
@@ -46,7 +47,7 @@ def assign_coefficients(statement: tree.Command, context: Context) -> None:
 
 def _is_constant(series: Series) -> bool:
     """In 1968 such a series became a plain formula."""
-    if series.degree < 0 or series.low < 0:
+    if not series.is_power_series or series.degree < 0:
         return False
     first, *rest = series.between(0, series.degree)
     return isinstance(first, Normal) and not any(rest)

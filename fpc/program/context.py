@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fpc import trampoline
 from fpc.algebra.series import operations
+from fpc.algebra.series.substitution import substitute
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build
@@ -186,7 +187,7 @@ class Context(ABC):
                 if variable.name in self.scope.bindings and self._mode(variable.name) != "UNEVAL":
                     replacements[variable] = yield self._evaluated(variable.name, path, done)
             del path[name]
-            done[name] = operations.substitute(value, replacements) if replacements else value
+            done[name] = substitute(value, replacements) if replacements else value
         return done[name]
 
     def names(self, expression: tree.Expression, *, single: bool = False) -> Steps[list[str]]:

@@ -161,7 +161,7 @@ def make_rule(statement: tree.Rule, description: str, context: Context) -> Rule 
     def right(bindings: Bindings) -> Normal | None:
         values = captured | {w.name: bindings[w].formula() for w in map(Variable, bound)}
         if all(_holds(condition, values, context) for condition in statement.conditions):
-            return normal_form(context.with_locals(values, statement.right))
+            return _normal_at(values, statement.right, context)
         return None
 
     return Rule(description, left, right)
@@ -183,8 +183,12 @@ def captured_values(
     return values
 
 
+def _normal_at(values: Mapping[str, Quantity], side: tree.Expression, context: Context) -> Normal:
+    return normal_form(context.simplifier.solved_formula(context.with_locals(values, side)))
+
+
 def _holds(condition: tree.Comparison, values: Mapping[str, Quantity], context: Context) -> bool:
-    left, right = (normal_form(context.with_locals(values, side)) for side in condition[:3:2])
+    left, right = (_normal_at(values, side, context) for side in condition[:3:2])
     difference = (left - right).number()
     if difference is None:
         return False

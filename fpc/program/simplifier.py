@@ -55,10 +55,10 @@ class Simplifier:
         if not self.has_met_systems:
             return value
         if isinstance(value, Formula):
-            return self._solved(value)
-        return value.mapped(lambda normal: normal_form(self._solved(normal.formula())))
+            return self.solved_formula(value)
+        return value.mapped(lambda normal: normal_form(self.solved_formula(normal.formula())))
 
-    def _solved(self, formula: Formula) -> Formula:
+    def solved_formula(self, formula: Formula) -> Formula:
         if not self.has_met_systems:
             return formula
         from fpc.algebra.linear.systems import solved
@@ -66,7 +66,7 @@ class Simplifier:
         return solved(formula, self._solutions)
 
     def without_rules(self, formula: Formula) -> Normal:
-        formula = self._solved(formula)
+        formula = self.solved_formula(formula)
         normal = normal_form(formula, self._recent)
         if normal.size >= _WORTH_REMEMBERING and not isinstance(formula, Expanded):
             self._recent[formula] = normal
@@ -77,7 +77,7 @@ class Simplifier:
     def normal(self, formula: Formula) -> Normal:
         if formula in self._results:
             return normal_of(formula)
-        formula = self._solved(formula)
+        formula = self.solved_formula(formula)
         if not (self._shielded and self._scope.declared.rules):
             return self.rewritten(self.without_rules(formula))
         stand_ins = {v: name for v, name in self._shielded.items() if isinstance(v, Formula)}

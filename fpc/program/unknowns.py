@@ -73,7 +73,8 @@ class StrayVariables:
     """
 
     def __init__(self) -> None:
-        self._doubtful: dict[tuple[Variable, Span], Name] = {}
+        # Whether the formula was a member of something.
+        self._doubtful: dict[tuple[Variable, Span], bool] = {}
         self._in_earnest: set[Variable] = set()
 
     def check(
@@ -89,16 +90,26 @@ class StrayVariables:
         if by in calculus.free_variables(map(as_polynomial, values)):
             self._in_earnest.add(by)
         elif isinstance(subject, Name) and subject.text not in problem.stems:
-            self._doubtful[by, span] = subject
+            self._doubtful[by, span] = bool(subject.indices)
         else:
             hint = f"write {_heading_with(by, problem)}; if 0 is meant, write 0"
             raise FormulaError(f"{by.name} is not a variable of the problem", hint=hint)
 
+    def check_all(
+        self, values: Iterable[Value], variables: Sequence[Formula], span: Span, problem: Statement
+    ) -> None:
+        """A gradient by some of the problem's variables is meant to be by such alone."""
+        if any(by in problem.variables for by in variables):
+            free = set(calculus.free_variables(map(as_polynomial, values)))
+            for by in variables:
+                if isinstance(by, Variable) and not problem.owns(by) and by not in free:
+                    self._doubtful[by, span] = False
+
     def warn(self, problem: Statement, posed: CauchyProblem) -> None:
         parameters = set(calculus.free_variables(posed.equations)) if self._doubtful else set()
-        for (by, span), subject in self._doubtful.items():
-            if by not in self._in_earnest and not (subject.indices and by in parameters):
-                cause = f"{by.name} is not among the variables of {problem.name}, so this DER is 0"
+        for (by, span), is_member in self._doubtful.items():
+            if by not in self._in_earnest and not (is_member and by in parameters):
+                cause = f"{by.name} is not among the variables of {problem.name}, so this gives 0"
                 warning.warn(cause, span, f"write {_heading_with(by, problem)}")
 
 

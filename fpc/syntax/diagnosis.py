@@ -16,6 +16,7 @@ _NEW_STATEMENT = re.compile(
     rf"{keywords.pattern(keywords.STATEMENTS)}(?!\w)|\w+(?:\[[^\]]*\])?\s*:="
 )
 _UNBRACKETED = re.compile(r"\b((?:a|arc)?(?:sin|cos|tan)h?|exp|ln|log|sqrt)(?:\^\d+|[²³])?\s*\Z")
+_EQUATED_CALL = re.compile(r"\([\w\s,]+\)\s*=")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),\d")
 _EXPECTED = {
     "_ASSIGN": "':='",
@@ -61,7 +62,9 @@ def _stray(scanner: Scanner, token: Token) -> FormulaError:
         "{": "group with round brackets",
         "'": "a derivative is written DER(f, x)",
         "!": "write factorial(n)",
-        "%": "a comment starts with '#'",
+        "&": "conditions are joined with AND",
+        "|": "write abs(x) for a size, and OR between conditions",
+        "%": "a comment starts with '#', and a remainder is mod(x, y)",
         "\ufffd": "save the file as UTF-8, or name its encoding with --encoding",
     }.get(character)
     return FormulaError(f"unexpected character {shown}", token.span, hint)
@@ -76,6 +79,10 @@ def _misspelt_keyword(scanner: Scanner, token: Token, expected: set[str]) -> For
     if after_end and "\n" in scanner.text[scanner.start : token.span.start]:
         return None
     parts = words[0].split()
+    if parts[0].upper() in ("ELSEIF", "ELIF", "ELSIF"):
+        span = Span(scanner.start, scanner.start + len(parts[0]))
+        hint = "write ELSE IF, with an END IF of its own"
+        return FormulaError(f"unknown statement '{parts[0]}'", span, hint)
     for count in range(len(parts), 0, -1):
         written = " ".join(parts[:count])
         if meant := keywords.nearest(written, keywords.STATEMENTS, cutoff=0.7):
@@ -113,6 +120,8 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         return FormulaError(f"a statement cannot start with '{written}'", span, _ASSIGNMENT_HINT)
     if token.type == "EQUALS" and "_ASSIGN" in expected:
         return FormulaError("an assignment needs ':=', not '='", span, "write name := formula")
+    if "_ASSIGN" in expected and _EQUATED_CALL.match(scanner.text, span.start):
+        return FormulaError("a definition needs ':=', not '='", span, "write f(x) := formula")
     if token.type == "_ASSIGN" and "EQUALS" in expected:
         return FormulaError(f"{scanner.keyword} needs '=', not ':='", span)
     if token.type == "POWER" and previous.type in OPERAND_ENDS and "TIMES" in expected:
@@ -145,6 +154,10 @@ def _misplaced(scanner: Scanner, token: Token, expected: set[str]) -> FormulaErr
         hint = "write every product with '*', as in 2*x"
         if scanner.keyword in _FORMS:
             hint = _FORMS[scanner.keyword]
+        elif previous.value.upper() == "IF":
+            hint = "a formula with cases is written IF(x < 1, a, b)"
+        elif scanner.brackets and scanner.text[scanner.brackets[-1]] == "[":
+            hint = "members and indices are separated by commas, and a product needs '*'"
         elif token.type == previous.type == "NUMERAL":
             hint = "write a number without blanks, and a product with '*'"
         elif applied := _UNBRACKETED.search(scanner.text, max(0, span.start - 40), span.start):

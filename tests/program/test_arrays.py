@@ -53,6 +53,7 @@ def test_printed(formula):
         ("ARRAY c[0..1]; COEFF(TPS(x, a, b), c);", "c", "[a,b]"),
         ("ARRAY q[1..2]; f := q[1]*q[2]; q := [2, 3];", "SUBST(GRADIENT(f, q), q, q)", "[3,2]"),
         ("SPEC DER(x, y, 2);", "GRADIENT(x*y, [x, y])", "[2*x+y,x]"),
+        ("RULE f -> SOLVE([[a]], [a*b])[1];", "f", "b"),
         ("NOT EXP;", "SOLVE([[a]], [a*b])", "[b]"),
     ],
 )
@@ -101,3 +102,8 @@ def test_sparse_leaves_out_what_is_identically_zero():
     assert np.array(kernel.sparsity["M"]).tolist() == [[0, 1], [1, 1]]
     entries, trace = kernel(7, 3)
     assert (entries.tolist(), trace) == ([3, 2], 2)
+
+
+def test_sparse_sees_the_zeros_of_an_inverse():
+    source = "KERNEL k(a, b); OUTPUT R(M := SPARSE(INVERSE([[a, b], [0, a]]))) END KERNEL"
+    assert fpc.loads(source, "numpy").k(2, 3).tolist() == [0.5, -0.75, 0.5]

@@ -24,6 +24,7 @@ SURPRISES = {
     "OUTPUT R(f := [x, y]); §OUTPUT R(g := 2*f)": "f := [...]",
     f"{FLOW} F := u^2; EQUATION DER(u, t) + §DER(F, y) = y END CAUCHY": "CAUCHY p(t, x, y)",
     f"{FLOW} F[1] := u^2; EQUATION DER(u, t) = §DER(F[1], y); INITIAL u = y END CAUCHY": "t, x, y",
+    f"{FLOW} EQUATION DER(u, t) = TRACE(§HESSIAN(u, [x, y])) END CAUCHY": "t, x, y",
 }
 HARMLESS = [
     "POSITIVE(a); REAL(x); OUTPUT R(y := CC(sqrt(a)*ln(1 + x^2)))",

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from fpc import warning
 from fpc.algebra.normal_form.conjugation import may_be_on_cut
 from fpc.algebra.series import operations
+from fpc.algebra.series.substitution import substitute
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build, calculus
@@ -108,7 +109,7 @@ def _substituted(
     images = {old: new for old, new in replacements.items() if isinstance(new, Formula)}
     formulas = [value for value in values if isinstance(value, Formula)]
     if len(images) < len(replacements) or len(formulas) < len(values):
-        return [operations.substitute(context.simplifier.solved(v), replacements) for v in values]
+        return [substitute(context.simplifier.solved(v), replacements) for v in values]
     if accuracy():
         formulas = [cancelled_for(formula, images) for formula in formulas]
     return substitute_in_all(formulas, images)

@@ -153,6 +153,8 @@ def _by(
     arrays.check_size(len(values) * len(vector.members))
     variables = yield from context.variables(expression, vector, values, jets=True)
     derivatives.warn_of_labels(values, variables, call.span, context)
+    if context.problem:
+        context.stray.check_all(values, variables, context.place(call.span).span, context.problem)
     return vector.bounds[0], variables
 
 
