@@ -185,8 +185,11 @@ class Linearisation:
 
 
 def _holds_input(node: Formula, operands: Sequence[bool]) -> bool:
-    """The derivative of an unknown is an input of its own, or else a constant."""
-    return any(operands) and not isinstance(node, Partial)
+    """A step has no slope. The derivative of an unknown is an input of its own, or a constant."""
+    match node:
+        case Partial() | Call(Record(kind=Kind.CONDITION) | Record(derivative="0", real_only=True)):
+            return False
+    return any(operands)
 
 
 def _system_edges(solution: Call) -> list[Edge]:

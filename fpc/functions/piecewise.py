@@ -8,10 +8,13 @@ from flint import acb
 
 from fpc.formulas import build
 from fpc.formulas.balls import enclosures, is_constant
+from fpc.formulas.locking import precision
 from fpc.formulas.nodes import Call, Formula, Number, postorder
 from fpc.formulas.reality import Reality
 from fpc.formulas.record import RECORDS, Kind, Record, kind_of
 from fpc.functions.spellings import library
+
+_WHOLE_BITS = 4096
 
 
 def _decided(name: str) -> Callable[..., Formula | None]:
@@ -39,7 +42,9 @@ def _floor(x: Formula) -> Formula | None:
     for ball in enclosures(x):
         if not ball.imag.contains(0):
             raise FLOOR.refusal_of_complex()
-        if (whole := ball.real.floor().unique_fmpz()) is not None:
+        with precision(_WHOLE_BITS):
+            whole = ball.real.floor().unique_fmpz() if abs(ball) < 2**_WHOLE_BITS else None
+        if whole is not None:
             return build.number(int(whole))
     return None
 

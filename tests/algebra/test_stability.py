@@ -20,6 +20,8 @@ CASES = {
     **dict.fromkeys(["(exp(x) - exp(-x))/(exp(x) + exp(-x))", "arctan(exp(x))", "x/exp(x)"], FAR),
     **dict.fromkeys(["ln(exp(x) + exp(2*x) + exp(-x/2))", "1/sqrt(1 + exp(x))"], FAR),
     **dict.fromkeys(["sin(x)*tanh(x/2)", "SIMPL(tanh(x))", "SIMPL(1/(1 + exp(-x)))"], FAR),
+    **dict.fromkeys(["ln(1/(1 + exp(-x)))", "arctan(sinh(x))", "ln(exp(x)/(2 + exp(x)))"], FAR),
+    **dict.fromkeys(["arctan(2/x)", "1/(1 + 3/x)"], (1e-100, -1e-30, 0.5, 1e60)),
     "1/expm1(x)": [*FAR, 1e-9],
     **dict.fromkeys(["arctan(x)", "sqrt(1 + x^2)", "x/sqrt(1 + x^2)", "asinh(x)"], HUGE),
     **dict.fromkeys(["x/(1 + x)", "(2*x + 1)/(3*x + 5)", "hypot(x, 3)", "atan2(3, x)"], HUGE),
@@ -62,6 +64,29 @@ def test_a_flat_function_stays_flat(target):
         assert list(f(800, 0)) == [0] * len(texts)
 
 
+def test_a_function_that_has_levelled_off_has_no_slope():
+    texts = (
+        "1/(1 + 2*(1 + exp(x)))",
+        "(1 + exp(x))^a",
+        "arctan(1 + exp(x))",
+        "1/(1 + (1 + cosh(x))^2)",
+    )
+    f = kernel("numpy", "x, a", *(f"DER({text}, x, {n})" for text in texts for n in (1, 2)))
+    with np.errstate(all="ignore"):
+        assert not any(f(800, -1.5))
+
+
+def test_a_root_of_an_exponential_stays_the_principal_one():
+    text, point = "sqrt(1 + exp(x) - 1)/(2 + exp(x))", {"x": 0.5 + 4j}
+    exact = exact_derivative(text, point, {"x": 2})
+    assert kernel("numpy", "x", f"DER({text}, x, 2)")(**point) == pytest.approx(exact, 1e-13)
+
+
+def test_a_pole_inside_a_smooth_function():
+    with np.errstate(all="ignore"):
+        assert kernel("numpy", "x", "DER(arctan(2/x), x)", "DER(1/(1 + 4/x), x)")(0) == (-0.5, 0.25)
+
+
 def test_the_form_survives_substitution_definitions_and_products():
     before = "slope(u) := SUBST(DER(tanh(z), z), z, u); d := DER(ln(1 + exp(z)), z);"
     texts = (
@@ -100,6 +125,8 @@ def test_printed_forms_and_arguments_stay():
         == "1-tanh(x)^2+(1+x-x)/((1+x)*(1+x))"
     )
     assert fpc.loads("OUTPUT R(y := DER(ln(a*exp(x)), x));", "numpy").evaluate(a=2, x=3) == 1
+    module = fpc.loads("FUNCTION f; OUTPUT R(y := DER(x*f(a)/f(a), x));", "numpy")
+    assert module.evaluate(a=1, f=np.exp) == 1
 
 
 def test_a_formula_that_is_no_derivative_is_compiled_as_written():

@@ -116,6 +116,7 @@ def test_it_is_complete(record):
         ("gamma(5) + gamma(5/2)/gamma(-1/2)", "189/8"),
         ("polygamma(1, 1)/pi^2 + polygamma(3, 1)/pi^4", "7/30"),
         ("floor(-7/2) + 10*ceil(pi) + 100*mod(-7, 3) + 1000*floor(exp(5))", "148236"),
+        ("floor(10^30*pi)", "3141592653589793238462643383279"),
         ("max(1, sqrt(2), 4/3)", "sqrt(2)"),
         ("abs(3 - pi) + sign(-2) + abs(3 + 4*i)", "pi+1"),
         ("cbrt(-27/8) + log10(1/1000) + hypot(3, 4)", "1/2"),

@@ -74,10 +74,10 @@ def oracle(text, *variables):
     )
 
 
-def exact_derivative(text, point, orders, digits=30):
+def exact_derivative(text, point, orders, digits=40):
     """`point` and `orders` go by name. Enough `digits` outlast any cancellation."""
     with mp.workdps(digits):
         function = oracle(text, *point)
         counts = [orders.get(name, 0) for name in point]
-        step = mp.mpf(10) ** -20 * max(1, *map(abs, point.values()))
+        step = mp.mpf(10) ** -20 * max(map(abs, point.values()))
         return complex(mp.diff(function, list(map(mp.mpmathify, point.values())), counts, h=step))

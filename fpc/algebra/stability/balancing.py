@@ -17,7 +17,6 @@ from fpc.algebra.stability.monomials import (
     is_exponential,
     is_sum,
     multiple_of,
-    raised,
     scaled,
     summed,
     written,
@@ -181,8 +180,8 @@ class Balancer:
         """One division after the other, because a power of a divisor could overflow."""
         above, below = [], []
         for base, n in powers.items():
-            if calls(base, EXP) or abs(n.numerator) > _MOST_DIVISIONS:
-                above.append(raised(base, n))
+            if abs(n.numerator) > _MOST_DIVISIONS:
+                above.append(build.power(base, Number(exact(n))))
             elif n:
                 unit, step = self._unit(base, n)
                 count = int(n / step)

@@ -13,6 +13,8 @@ from fpc.algebra.stability.monomials import (
     add,
     calls,
     is_exponential,
+    summed,
+    written,
 )
 from fpc.formulas.nodes import Formula
 from fpc.functions import EXP
@@ -58,6 +60,20 @@ def _multiplied_out(
     if len(result) == len(seen) or len(result) > len(terms) + _MOST_FURTHER_TERMS:
         return None
     return monomials.product(result, {tuple(common.items()): UNIT})
+
+
+def cleared(terms: Terms, divisor: Formula, factor: Powers, monomials: Monomials) -> Terms | None:
+    """The same terms in the sum `divisor*factor`, unless they hold a root of the divisor."""
+    parts = monomials.product(monomials.terms(divisor), {factor: UNIT})
+    whole = summed(written(powers, coefficient) for powers, coefficient in parts.items())
+    result: Terms = {}
+    for powers, coefficient in terms.items():
+        n = dict(powers).get(divisor, 0)
+        if n.denominator > 1:
+            return None
+        change = (divisor, -n), (whole, n), *((base, -n * k) for base, k in factor)
+        add(result, {monomials.powers(powers + change): coefficient})
+    return result
 
 
 def _step(base: Formula) -> int:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 
-from fpc.algebra.stability.cancellation import cancelled
+from fpc.algebra.stability.cancellation import cancelled, cleared
 from fpc.algebra.stability.monomials import (
     SUM_OF_MONOMIALS,
     UNIT,
@@ -22,9 +22,10 @@ from fpc.algebra.stability.monomials import (
     is_sum,
     written,
 )
+from fpc.algebra.stability.saturation import Saturation
 from fpc.formulas import build
 from fpc.formulas.balls import is_constant
-from fpc.formulas.conditions import TRUE, both, compare
+from fpc.formulas.conditions import TRUE, both, choose, compare
 from fpc.formulas.derivations import is_small
 from fpc.formulas.linearisation import Edge, Linearisation
 from fpc.formulas.nodes import Call, Expanded, Formula, Number, Power, Product, Quotient
@@ -36,6 +37,7 @@ from fpc.functions.piecewise import ABS
 
 # The derivative of a longer sum is shared by all that divide by it.
 _MOST_TERMS = 8
+_HUGE = build.number(2**60)
 
 # The derivatives of a cluster by the nodes at its rim.
 Gradient = dict[Formula, Terms]
@@ -45,14 +47,19 @@ class Clusters(Linearisation):
     def __init__(self, inputs: Collection[Formula], reality: Reality) -> None:
         super().__init__(inputs, reality)
         self._monomials = Monomials()
+        self._saturation = Saturation(self.varies)
         self._rims: dict[Formula, frozenset[Formula]] = {}
         self._exponential_sums: dict[Formula, bool] = {}
 
     def _edges(self, node: Formula) -> Iterator[Edge]:
+        for edge in self._cluster_edges(node):
+            unsaturated = self._saturation.unsaturated(node, edge.source)
+            yield edge._replace(condition=both(edge.condition, unsaturated))
+
+    def _cluster_edges(self, node: Formula) -> Iterable[Edge]:
         gradient, condition = None, TRUE
         if isinstance(node, Expanded) and is_small(node):
-            yield Edge(_written_out(node))
-            return
+            return [Edge(_written_out(node))]
         if calls(node, SUM_OF_MONOMIALS):
             gradient = self._gradient(self._monomials.of_node(node))
         elif isinstance(node, Product | Quotient | Power) or calls(node, SQRT):
@@ -62,21 +69,31 @@ class Clusters(Linearisation):
         elif isinstance(node, Call) and node.function.builtin:
             gradient, condition = self._of_call(node), self._where_it_varies(node)
         if gradient is None:
-            yield from super()._edges(node)
-        else:
-            yield from (
-                Edge(n, as_node(terms), condition=condition) for n, terms in gradient.items()
-            )
+            return super()._edges(node)
+        # Later derivatives are taken of both forms, so neither needs to be cleared again.
+        write = as_node if calls(node, SUM_OF_MONOMIALS) else self._without_poles
+        return [Edge(n, write(terms), condition=condition) for n, terms in gradient.items()]
+
+    def _without_poles(self, terms: Terms) -> Formula:
+        """Where a divisor such as 1 + (y/x)^2 is huge, the terms have x^2 + y^2 in its place."""
+        for divisor in dict.fromkeys(b for powers in terms for b, n in powers if n < 0):
+            if not (is_sum(divisor) and self._is_short(divisor)):
+                continue
+            poles: dict[Formula, Exponent] = {}
+            for base, n in self._monomials.bases(divisor):
+                if n < 0 and self.varies(base) and not calls(base, EXP):
+                    poles[base] = max(poles.get(base, 0), -n)
+            if poles and (other := cleared(terms, divisor, tuple(poles.items()), self._monomials)):
+                is_huge = compare(">", build.call(ABS, divisor), _HUGE)
+                return choose(is_huge, as_node(other), as_node(terms))
+        return as_node(terms)
 
     def _power_edges(self, node: Power) -> Iterator[Edge]:
         """0^y is constant, though ln(0) is not finite."""
+        base, exponent = node.operands
         for edge in super()._power_edges(node):
-            if (
-                edge.source is node.right
-                and node.left is not node.right
-                and not is_constant(node.left)
-            ):
-                nonzero = compare("<>", build.call(ABS, node.left), build.ZERO)
+            if edge.source is exponent and base is not exponent and not is_constant(base):
+                nonzero = compare("<>", build.call(ABS, base), build.ZERO)
                 yield edge._replace(condition=both(edge.condition, nonzero))
             else:
                 yield edge
@@ -96,15 +113,10 @@ class Clusters(Linearisation):
         ]
         if not below or any(base is node for base, _ in powers):
             return None
-        core = (
-            frozenset().union(*(self._rim(base) for base, _ in below))
-            if below[1:]
-            else self._rim(below[0][0])
-        )
-        shares = [
-            len(core) if self._rim(base) is core else len(self._rim(base) & core)
-            for base, _ in powers
-        ]
+        core = reduce(frozenset.union, (self._rim(base) for base, _ in below))
+        # A long sum that many quotients share must not be walked for each of them.
+        rims = (self._rim(base) for base, _ in powers)
+        shares = [len(rim if rim is core else rim & core) for rim in rims]
         if sum(shares) == len(core):  # no two factors have anything in common
             is_high = isinstance(node, Quotient) and any(n < -1 for _, n in below)
             is_steep = any(self._is_steep(base) for base, _ in below)
@@ -128,9 +140,11 @@ class Clusters(Linearisation):
             slope = self._monomials.monomial(self._slope(node, position))
             powers = [power for monomial in slope for power in monomial if self.varies(power[0])]
             below = [base for base, n in powers if _is_singular(n) and not calls(base, EXP)]
+            if node.function is LN:  # it treats a factor and a divisor alike
+                below = [base for base, _ in powers]
             if any(self._decays(base) for base, _ in powers) and self._explodes(argument):
                 inner = self._gradient(self._monomials.terms(argument), frozenset())
-            elif below and (any(map(self._is_steep, below)) or calls(argument, EXP)):
+            elif any(map(self._is_steep, below)):
                 inner = self._of_argument(argument, below, shared=node.function is LN)
             else:
                 return None
@@ -161,18 +175,25 @@ class Clusters(Linearisation):
             for base, n in powers:
                 if self.varies(base):
                     outer = {self._monomials.powers((*powers, (base, -1))): coefficient * exact(n)}
-                    for source, inner in self._of_base(base, opened, is_whole).items():
+                    for source, inner in self._of_base(base, n, opened, is_whole).items():
                         add(gradient[source], self._monomials.product(outer, inner))
         return {n: self._cancelled(t) if is_whole else t for n, t in gradient.items() if t}
 
-    def _of_base(self, base: Formula, opened: frozenset[Formula], is_factor: bool) -> Gradient:
+    def _of_base(
+        self, base: Formula, exponent: Exponent, opened: frozenset[Formula], is_factor: bool
+    ) -> Gradient:
         inner: Gradient
         if base in opened:
             inner = self._gradient(self._monomials.expansion(base), opened - {base})
             if is_sum(base):
                 return inner
             outer: Terms = {((base, -1),): build.HALF.value}  # hypot is the root of its expansion
-        elif is_sum(base) and self._has_exponentials(base) and not self._is_short(base):
+        elif (
+            exponent < 0
+            and is_sum(base)
+            and self._has_exponentials(base)
+            and not self._is_short(base)
+        ):
             return {Call(LN, base): {((base, 1),): UNIT}}
         elif is_factor and not opened and self._decays(base):
             outer = self._monomials.monomial(self._slope(base, 0))  # type: ignore[arg-type]

@@ -8,7 +8,7 @@ from fpc.algebra.stability.balancing import Balancer
 from fpc.algebra.stability.clusters import Clusters
 from fpc.formulas import build, gradients
 from fpc.formulas.derivations import Derivation, Entry
-from fpc.formulas.nodes import Call, Formula, postorder
+from fpc.formulas.nodes import Call, Formula, Function, postorder
 from fpc.formulas.substitution import Replacement, Substitution, substitute
 from fpc.functions import Record
 
@@ -20,6 +20,7 @@ class Stabiliser:
         self._steady: dict[Formula, Formula] = {}
         self._matrices: dict[Derivation, gradients.Matrix] = {}
         self._replacers: dict[Replacement, Callable[[Formula], Formula]] = {}
+        self._with_functions: set[Derivation] = set()
         self._balancer = Balancer()
 
     def stabilised(self, formula: Formula) -> Formula:
@@ -54,7 +55,12 @@ class Stabiliser:
             case Entry(derivation, row, column):
                 if derivation not in self._matrices:
                     self._matrices[derivation] = self._matrix(derivation)
-                return self._matrices[derivation][row][column]
+                entry = self._matrices[derivation][row][column]
+                # A function that cancels is still one of the kernel's arguments.
+                is_whole = derivation not in self._with_functions or _declared([node]) <= _declared(
+                    [entry]
+                )
+                return entry if is_whole else node.operands[0]
             case Substitution(derivative, replacement):
                 if replacement not in self._replacers:
                     values = {old: steady[new] for old, new in replacement.values.items()}
@@ -67,8 +73,15 @@ class Stabiliser:
             variable: {node: self._steady[slope] for node, slope in slopes.items()}
             for variable, slopes in derivation.known.items()
         }
+        if _declared(derivation.formulas):
+            self._with_functions.add(derivation)
         formulas = [self._steady[formula] for formula in derivation.formulas]
         return gradients.jacobian(formulas, derivation.variables, known, derivation.real, Clusters)
+
+
+def _declared(formulas: Sequence[Formula]) -> set[Function]:
+    calls = (node for node in postorder(formulas) if isinstance(node, Call))
+    return {call.function for call in calls if not call.function.builtin}
 
 
 def with_steady_slopes(formula: Formula) -> Formula:
