@@ -108,7 +108,7 @@ class _TextReader(Reader):
             case sympy.Sum() | sympy.Product():
                 return (yield from self._accumulation(expression))
             case sympy.Order():
-                return (yield from self._call("O", _order_power(expression)))
+                return (yield from self._remainder(expression))
             case sympy.Derivative():
                 expression = _by_symbols(expression)
             case _ if kind in _WRITTEN_OUT:
@@ -158,6 +158,24 @@ class _TextReader(Reader):
         size = top if bottom is build.ONE else Quotient(top, bottom)
         return Negation(size) if is_negative else size
 
+    def _remainder(self, order: Any) -> Steps[Formula]:
+        if len(order.variables) != 1:
+            raise unconvertible(order, "needs exactly one variable")
+        (variable,), (point,) = order.variables, order.point
+        if point.is_infinite and point not in (sympy.oo, -sympy.oo):
+            raise unconvertible(order, "needs a real direction")
+        base = sympy.sign(point) * variable if point.is_infinite else variable - point
+        power, logs = _powers_in(order, base)
+        size = yield self.formula(sympy.Pow(base, power, evaluate=False))
+        if logs:
+            size = Product(size, (yield self.formula(sympy.log(base) ** logs)))
+        if point == 0:
+            return Call(Function("O"), size)
+        infinity = Variable("INFINITY")
+        place = {sympy.oo: infinity, -sympy.oo: Negation(infinity)}.get(point)
+        where = (yield self.formula(variable)), place or (yield self.formula(point))
+        return Call(Function("O"), size, *where)
+
     def _accumulation(self, expression: Any) -> Steps[Formula]:
         word = "SUM" if isinstance(expression, sympy.Sum) else "PRODUCT"
         result: Formula = yield self.formula(expression.function)
@@ -183,10 +201,6 @@ def _terms(total: Any) -> list[Any]:
 
     rests = [term for term in total.args if term.is_Order]
     terms = sorted((term for term in total.args if not term.is_Order), key=place)
-    for variable in (variable for rest in rests for variable in rest.variables):
-        known = (term.replace(sympy.Order, lambda *_: sympy.S.One) for term in terms)
-        if not all(term.is_polynomial(variable) for term in known):
-            raise ValueError(f"a series in fpc has only powers of {variable} that are 0, 1, 2, ...")
     return [*reversed(terms), *rests] if rests else terms
 
 
@@ -196,12 +210,14 @@ def _by(derivative: Any) -> list[Any]:
     return list(derivative.variables)
 
 
-def _order_power(order: Any) -> Any:
-    if order.point == (0,):
-        coefficient, exponent = order.expr.as_coeff_exponent(order.variables[0])
-        if coefficient == 1 and exponent.is_Integer and exponent >= 0:
-            return sympy.Pow(order.variables[0], exponent, evaluate=False)
-    raise ValueError(f"{order} has no counterpart in fpc, whose series end in O(x^n), about 0")
+def _powers_in(order: Any, base: Any) -> tuple[Any, Any]:
+    """Those of `base` and of its logarithm, whose product an O term holds."""
+    powers = {} if order.expr == 1 else dict(order.expr.as_powers_dict())
+    power = powers.pop(base, 0) + powers.pop(-base, sympy.S.Zero)
+    logs = powers.pop(sympy.log(base), 0) + powers.pop(sympy.log(1 / base), sympy.S.Zero)
+    if powers or not (power.is_Rational and logs.is_Integer and logs >= 0):
+        raise unconvertible(order, "is no power times a power of the logarithm")
+    return power, logs
 
 
 def _by_symbols(derivative: Any) -> Any:

@@ -11,7 +11,8 @@ import sympy
 from flint import fmpq
 
 from fpc import trampoline, warning
-from fpc.algebra.series.truncated import Series, Value
+from fpc.algebra.series.operations import visible_terms
+from fpc.algebra.series.truncated import Value, as_value
 from fpc.errors import FormulaError
 from fpc.formulas.build import MINUS_ONE, PI
 from fpc.formulas.conditions import IF
@@ -116,12 +117,15 @@ class _Writer:
         value = self._simplifier.solved(value)
         if isinstance(value, Formula):
             return trampoline.run(self._expression(self._simplifier.speller().spell(value)))
-        variable = self.value(value.variable)
+        scale = value.scale
         terms = [
-            self.value(each if isinstance(each, Series) else each.formula()) * variable**power
-            for power, each in enumerate(value.coefficients, value.low)
+            self.value(as_value(coefficient)) * self.value(scale.power(power))
+            for power, coefficient in visible_terms(value)
         ]
-        return sympy.Add(*terms, sympy.Order(variable ** (value.degree + 1), variable))
+        size = self.value(scale.power(value.order))
+        size *= sympy.log(self.value(scale.base)) ** value.logs
+        point = scale.side * sympy.oo if scale.point is None else self.value(scale.point)
+        return sympy.Add(*terms, sympy.Order(size, (self.value(scale.variable), point)))
 
     def _expression(self, node: Formula) -> Steps[Any]:
         """A whole sum or product is made at once: SymPy takes quadratic time to grow one."""

@@ -131,6 +131,27 @@ def test_what_a_program_prints_can_be_read():
     assert to_sympy("FACTOR(x^2 - 1)") == (x - 1) * (x + 1)
 
 
+@pytest.mark.parametrize(
+    ("expression", "point", "text"),
+    [
+        (1 / sp.sin(x), 0, "SERIES(1/sin(x), x, 2)"),
+        (sp.log(x), 1, "SERIES(ln(x), x, 2, 1)"),
+        (sp.exp(x), y, "SERIES(exp(x), x, 2, y)"),
+        (x / (1 + x), sp.oo, "SERIES(x/(1 + x), x, 2, INFINITY)"),
+        (x / (1 + x), -sp.oo, "SERIES(x/(1 + x), x, 2, -INFINITY)"),
+        (sp.sqrt(x) * sp.exp(x), 0, None),
+        (x**x, 0, "SERIES(x^x, x, 2)"),
+    ],
+    ids=str,
+)
+def test_series_of_every_kind(expression, point, text):
+    series = expression.series(x, point, 3)
+    for each in filter(None, [text, from_sympy(series)]):
+        found = to_sympy(each)
+        assert found.getO() == series.getO()
+        assert sp.expand(found.removeO() - series.removeO()) == 0
+
+
 def test_a_series_of_series():
     nested = to_sympy("TPS(x, 1, TPS(y, 3, 4))")
     assert nested == 1 + x * (3 + 4 * y + sp.O(y**2)) + sp.O(x**2) == to_sympy(from_sympy(nested))
@@ -169,8 +190,8 @@ def test_large_and_deep_formulas():
         (x + sp.Symbol("x", real=True), "two different symbols"),
         (a[1] + sp.IndexedBase("a", real=True)[1], "two different symbols"),
         (a[Rational(1, 2)], "integer"),
-        (1 / x + sp.O(x), "only powers"),
-        (sp.O(x - 1, (x, 1)), "about 0"),
+        (sp.O(sp.exp(-x), (x, sp.oo)), "is no power"),
+        (sp.O(x * y), "one variable"),
         (sp.Sum(x**k, (k, 0, sp.oo)), "integer bounds"),
         (sp.Derivative(f(x), (x, n)), "symbolic order"),
     ],
