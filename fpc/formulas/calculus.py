@@ -164,7 +164,8 @@ def total_derivative(
     formula: Formula, variable: Variable, unknowns: Collection[Variable]
 ) -> Formula:
     """The derivative of a formula whose `Partial` nodes stand on unknowns alone."""
-    return differentiate(formula, variable, {u: Partial(u, variable) for u in unknowns})
+    held = (u for u in variables_of([formula]) if u in unknowns)
+    return differentiate(formula, variable, {u: Partial(u, variable) for u in held})
 
 
 def push_partials(formula: Formula, unknowns: Collection[Variable]) -> Formula:

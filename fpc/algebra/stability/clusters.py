@@ -31,8 +31,9 @@ from fpc.formulas.linearisation import Edge, Linearisation
 from fpc.formulas.nodes import Call, Expanded, Formula, Number, Power, Product, Quotient
 from fpc.formulas.numbers import Gaussian
 from fpc.formulas.reality import Reality
-from fpc.functions import EXP, LN, SQRT, Kind, Record
+from fpc.functions import EXP, LN, SQRT, TANH, Kind, Record
 from fpc.functions.exponential import HYPOT
+from fpc.functions.hyperbolic import SECH
 from fpc.functions.piecewise import ABS
 
 # The derivative of a longer sum is shared by all that divide by it.
@@ -146,6 +147,8 @@ class Clusters(Linearisation):
                 inner = self._gradient(self._monomials.terms(argument), frozenset())
             elif any(map(self._is_steep, below)):
                 inner = self._of_argument(argument, below, shared=node.function is LN)
+            elif calls(node, TANH, SECH):  # so that like terms join in higher derivatives
+                inner = {argument: {(): UNIT}}
             else:
                 return None
             for source, terms in inner.items():
@@ -195,10 +198,10 @@ class Clusters(Linearisation):
             and not self._is_short(base)
         ):
             return {Call(LN, base): {((base, 1),): UNIT}}
-        elif is_factor and not opened and self._decays(base):
-            outer = self._monomials.monomial(self._slope(base, 0))  # type: ignore[arg-type]
+        elif isinstance(base, Call) and is_factor and not opened and self._decays(base):
+            outer = self._monomials.monomial(self._slope(base, 0))
             inner = self._gradient(self._monomials.terms(base.operands[0]), opened)
-        elif isinstance(base, Call) and is_exponential(base):
+        elif isinstance(base, Call) and (is_exponential(base) or calls(base, TANH, SECH)):
             return {base.operands[0]: self._monomials.monomial(self._slope(base, 0))}
         else:
             return {base: {(): UNIT}}
