@@ -98,6 +98,8 @@ class Context(ABC):
     ) -> None:
         if isinstance(quantity, Array) and "[" in name and stem(name) in self.scope.shapes:
             raise FormulaError(f"wrong shape: {name} is a member of an array, so it is a scalar")
+        if isinstance(quantity, Array) and self.problem and name in self.problem.stems:
+            raise FormulaError(f"members of {name} are unknowns, and cannot be assigned")
         self.scope.store(name, quantity, depths or {}, frozenset(self.doubts or ()))
 
     def check_assignable(self, name: str, span: Span) -> None:
@@ -127,6 +129,10 @@ class Context(ABC):
     def place(self, span: Span) -> Place:
         """For a warning. Inside a definition, that is where the statement calls it."""
         return Place(self.scope.input_number, self.calls[0].span if self.calls else span)
+
+    def is_parameter(self, name: str) -> bool:
+        parameters = self.calls[-1].definition.statement.parameters if self.calls else ()
+        return any(parameter.text == name for parameter in parameters)
 
     def pushed(self, formula: Formula) -> Formula:
         """In a Cauchy problem, derivatives are taken down to the unknowns."""
@@ -271,6 +277,10 @@ class Context(ABC):
         (name,) = yield from self.names(expression, single=True)
         if name == "i" and value is build.IMAGINARY_UNIT:
             raise reserved_i(expression.span)
+        if self.is_parameter(name):
+            hint = f"use a variable of its own, as in SUBST(DER(f(u), u), u, {name})"
+            cause = f"a variable is needed here, and the call gives {name} a value"
+            raise FormulaError(cause, expression.span, hint)
         if Variable(name) in variables_of(map(operations.as_polynomial, within)):
             return Variable(name)
         raise FormulaError(f"a variable is needed here, and {name} has a value", expression.span)

@@ -107,3 +107,7 @@ def test_sparse_leaves_out_what_is_identically_zero():
 def test_sparse_sees_the_zeros_of_an_inverse():
     source = "KERNEL k(a, b); OUTPUT R(M := SPARSE(INVERSE([[a, b], [0, a]]))) END KERNEL"
     assert fpc.loads(source, "numpy").k(2, 3).tolist() == [0.5, -0.75, 0.5]
+
+
+def test_a_general_system_is_solved_exactly():
+    assert shown("A*SOLVE(A, b) - b", "ARRAY A[1..5, 1..5], b[1..5];") == "[0,0,0,0,0]"

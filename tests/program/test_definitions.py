@@ -65,6 +65,7 @@ def test_runaway_recursion_meets_its_limit(body):
     [
         ("f(x) := x + k;", "SUM(k, 1, 2, f(k))", "2*k+3"),
         ("x := 5; f(x, y) := x - y;", "f(y, x)", "y-5"),
+        ("D(f, n) := DER(f, x, n);", "D(n*x^3, 2)", "6*n*x"),
         ("f(x) := c*x; c := 3;", "f(2)", "6"),
         ("FOR k := 2 TO 2 DO f(x) := x^k END FOR;", "f(y)", "y^2"),
         ("f(x) := 1; FIX; f(x) := 2; ERASE;", "f(0)", "1"),

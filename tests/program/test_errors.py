@@ -68,6 +68,7 @@ FAULTS = {
     "f§(x) = x^2": "definition needs ':='",
     "f := IF §x < 1 THEN a ELSE b": "IF(x < 1, a, b)",
     "f := [1 §2]": "commas",
+    "f(x) := DER(x^2, §x); y := f(2*x)": "SUBST(DER(f(u), u), u, x)",
     "f(§0) := 1": "plain name",
     "f(x, §x) := 1": "listed twice",
     "f(x) := 1§/x; y := f(0)": "division by zero",

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from flint import fmpq_mat
 
+from fpc.algebra.linear.determinant import determinant
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, Normal, aligned, total
 from fpc.algebra.normal_form.normalise import normal_form, tidied
@@ -16,6 +17,7 @@ from fpc.formulas.conditions import fold_taken, truth_of
 from fpc.formulas.nodes import Call, Formula, Number
 
 Row = dict[int, Normal]
+_LARGEST_FOR_CRAMER = 16
 
 
 def solved(formula: Formula, solutions: dict[Formula, list[Formula]]) -> Formula:
@@ -62,9 +64,29 @@ def _singular() -> FormulaError:
 
 
 def solve(matrix: Sequence[Sequence[Normal]], right: Sequence[Normal]) -> list[Normal]:
-    """Elimination that cancels at every step, and takes the smallest pivot of each column."""
     size = len(right)
     entries = aligned([entry for row, b in zip(matrix, right, strict=True) for entry in (*row, b)])
+    # In many variables, the greatest common divisors of elimination take far longer than minors.
+    if size <= _LARGEST_FOR_CRAMER and len(entries[0].generators) > 3 * size:
+        return _by_cramers_rule(matrix, right)
+    return _by_elimination(entries, size)
+
+
+def _by_cramers_rule(matrix: Sequence[Sequence[Normal]], right: Sequence[Normal]) -> list[Normal]:
+    size = len(right)
+    divisor = determinant(size, [entry for row in matrix for entry in row])
+    if vanishes(divisor):
+        raise _singular()
+
+    def with_right_at(k: int) -> list[Normal]:
+        rows = zip(matrix, right, strict=True)
+        return [entry for row, b in rows for entry in (*row[:k], b, *row[k + 1 :])]
+
+    return [settled(determinant(size, with_right_at(k)) / divisor) for k in range(size)]
+
+
+def _by_elimination(entries: Sequence[Normal], size: int) -> list[Normal]:
+    """It cancels at every step, and takes the smallest pivot of each column."""
     rows: list[Row] = [
         {k: entry for k, entry in enumerate(entries[start : start + size + 1]) if entry}
         for start in range(0, len(entries), size + 1)

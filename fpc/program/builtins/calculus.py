@@ -36,7 +36,11 @@ def _derivative(call: Application, context: Context) -> Steps[Quantity]:
         if isinstance(by, Array):
             hint = "write GRADIENT(f, q) or JACOBIAN(f, q)"
             raise FormulaError("wrong shape: DER is by a scalar", expression.span, hint)
-        if may_count and isinstance(by, Number) and not _spells_variable(expression, given):
+        if (
+            may_count
+            and isinstance(by, Number)
+            and not _spells_variable(expression, given, context)
+        ):
             order[-1:] *= _count(by, expression.span)
             may_count = False
             continue
@@ -51,9 +55,9 @@ def _derivative(call: Application, context: Context) -> Steps[Quantity]:
     return whole.with_members(values) if isinstance(whole, Array) else values[0]
 
 
-def _spells_variable(expression: Expression, values: Sequence[Value]) -> bool:
+def _spells_variable(expression: Expression, values: Sequence[Value], context: Context) -> bool:
     """A name that has a value may still stand as a variable in an older formula."""
-    if not isinstance(expression, Name):
+    if not isinstance(expression, Name) or context.is_parameter(expression.text):
         return False
     held = calculus.variables_of(map(operations.as_polynomial, values))
     if expression.indices:
@@ -129,7 +133,8 @@ def _conjugate(call: Application, context: Context) -> Steps[Value]:
         warning.warn(cause, place.span, hint)
     if context.doubts is not None:
         held = calculus.variables_of([formula])
-        context.doubts.update(TakenAsReal(place, variable) for variable in held)
+        real = context.scope.declared.real
+        context.doubts.update(TakenAsReal(place, each) for each in held if each not in real)
     return operations.conjugate(value)
 
 
