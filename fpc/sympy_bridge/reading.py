@@ -212,7 +212,8 @@ def _by(derivative: Any) -> list[Any]:
 
 def _powers_in(order: Any, base: Any) -> tuple[Any, Any]:
     """Those of `base` and of its logarithm, whose product an O term holds."""
-    powers = {} if order.expr == 1 else dict(order.expr.as_powers_dict())
+    factors = order.expr.as_powers_dict().items()
+    powers = {factor: power for factor, power in factors if not (factor**power).is_number}
     power = powers.pop(base, 0) + powers.pop(-base, sympy.S.Zero)
     logs = powers.pop(sympy.log(base), 0) + powers.pop(sympy.log(1 / base), sympy.S.Zero)
     if powers or not (power.is_Rational and logs.is_Integer and logs >= 0):
