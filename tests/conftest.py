@@ -9,6 +9,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--update-golden", action="store_true", help="rewrite tests/targets/golden")
+
+
 def pytest_collection_modifyitems(items):
     """What people copy must not warn."""
     for item in items:
