@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from typing import TypeGuard
 
 from flint import fmpq
 
@@ -24,7 +25,7 @@ _MOST_EXTRA_TERMS = 1024
 # And the work that one further attempt may take: this much, and this many times the first one's.
 _LEAST_BUDGET, _BUDGET_RATIO = 100_000, 30
 # How far it goes to see whether a complex argument leaves a cut.
-_EXTRA_TERMS_ON_CUT = 30
+_EXTRA_TERMS_ON_CUT = (4, 12, 32)
 
 # Gives the value of a formula in an expansion, where its variable is the given series.
 Evaluator = Callable[[Expansion, Formula, Series], Coefficient]
@@ -67,6 +68,7 @@ class Search:
         self._approach = approach
         self._needed = max(needed, 1)
         self._shortfall = shortfall
+        self._budget = math.inf
 
     def run(self, formula: Formula, with_exponentials: Evaluator) -> Coefficient:
         try:
@@ -90,43 +92,59 @@ class Search:
                 raise error from None
 
     def _deepened(self, formula: Formula, evaluate: Evaluator) -> Coefficient:
-        needed, extra, budget, looked_for_zero = self._needed, 0, math.inf, False
+        needed, extra, looked_for_zero = self._needed, 0, False
         reached: fmpq | None = None
-        enough: Coefficient | None = None
+        self._budget = math.inf
         while extra <= _MOST_EXTRA_TERMS:
-            inner, stays = (
-                expansion(self._approach, most=needed + extra),
-                self._approach.stays_on_cuts,
-            )
-            inner.ring.budget = budget
+            stays = self._approach.stays_on_cuts
             try:
-                result = evaluate(inner, formula, self._itself(needed + extra))
+                result = self._attempt(formula, evaluate, needed + extra)
             except Exhausted:
                 break
-            except Undetermined:
-                result = None
-            missing = self._shortfall(result) if isinstance(result, Series) else fmpq(0)
-            if result is not None and missing <= 0:
-                enough = result
-                stays = self._approach.stays_on_cuts - stays
-                if extra >= _EXTRA_TERMS_ON_CUT or not _may_leave_cut(formula, self._scale, stays):
-                    return result
-            elif isinstance(result, Series) and result.coefficients:
-                if reached is None or result.order > reached:
-                    reached, needed, budget = result.order, needed + int(missing.ceil()), math.inf
+            if self._will_do(result):
+                if _may_leave_cut(formula, self._scale, self._approach.stays_on_cuts - stays):
+                    return self._along_cut(formula, evaluate, result, needed + extra)
+                return result
+            if isinstance(result, Series):
+                if reached is not None and result.order <= reached:
+                    break
+                reached = result.order
+                if result.coefficients:
+                    needed, self._budget = needed + int(self._shortfall(result).ceil()), math.inf
                     check_limit("degree", needed - self._needed)
                     continue
             if extra >= needed and not looked_for_zero:
                 looked_for_zero = True
                 if not normal_form(formula):
                     return NOUGHT
-            budget = min(budget, _LEAST_BUDGET + _BUDGET_RATIO * inner.ring.work)
             extra = 2 * extra + 2
-        if enough is not None:
-            return enough
-        depth = needed + extra // 2 - 1
-        cause = f"no leading term shows at {self._scale.place} within {depth} powers"
+        cause = f"no leading term shows at {self._scale.place} within {needed + extra // 2} powers"
         raise Undetermined(f"{cause}, the limit of the search", hint="a divisor may be zero")
+
+    def _along_cut(
+        self, formula: Formula, evaluate: Evaluator, result: Coefficient, most: int
+    ) -> Coefficient:
+        """A term far down can still decide the side."""
+        with suppress(Exhausted):
+            for extra in _EXTRA_TERMS_ON_CUT:
+                deeper = self._attempt(formula, evaluate, most + extra)
+                result = deeper if self._will_do(deeper) else result
+        return result
+
+    def _will_do(self, result: Coefficient | None) -> TypeGuard[Coefficient]:
+        return self._shortfall(result) <= 0 if isinstance(result, Series) else result is not None
+
+    def _attempt(self, formula: Formula, evaluate: Evaluator, most: int) -> Coefficient | None:
+        inner = expansion(self._approach, most=most)
+        inner.ring.budget = self._budget
+        try:
+            return evaluate(inner, formula, self._itself(most))
+        except Exhausted:
+            raise
+        except Undetermined:
+            return None
+        finally:
+            self._budget = min(self._budget, _LEAST_BUDGET + _BUDGET_RATIO * inner.ring.work)
 
     def _itself(self, count: int) -> Series:
         _, point, side, _ = self._scale
