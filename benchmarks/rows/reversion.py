@@ -18,10 +18,8 @@ COEFFICIENTS = 14
 ORDERS = range(2, COEFFICIENTS + 2)
 NAMES = [f"a{n}" for n in ORDERS]
 SOURCE = f"""
-FOR n := 2 TO {ORDERS[-1]} DO
-  COEFF(TPS(x, 1, a[2..n])^-n, c[1..n]);
-  OUTPUT R(b[n] := c[n]/n);
-END FOR;
+COEFF(REVERT(TPS(x, 0, 1, a[2..{ORDERS[-1]}]), y), c[0..{ORDERS[-1]}]);
+FOR n := 2 TO {ORDERS[-1]} DO OUTPUT R(b[n] := c[n]); END FOR;
 """
 
 

@@ -24,6 +24,7 @@ class Approach:
         self.crossed: set[Variable] = set()
         # These came out of the coefficients of another series, and had poles or branches there.
         self.entangled: set[Variable] = set()
+        self.has_transposed = False
         self.logarithms_taken = 0
         # How often an argument has stayed on a cut, as far as it was known.
         self.stays_on_cuts = 0

@@ -172,6 +172,7 @@ class Arithmetic:
         if moves_point(scale.variable, outer.scale):
             cause = f"the series in {outer.variable.name} is about a point that depends on"
             raise FormulaError(f"{cause} {scale.variable.name}")
+        self.approach.has_transposed = True
         inner = in_one_scale(*(self.lift(c, scale, degree, length) for c in outer.coefficients))
         if any(s.low < 0 or s.coarsest().scale.root > 1 or s.has_logarithm for s in inner):
             self.approach.entangled.add(scale.variable)

@@ -64,6 +64,8 @@ def at_centre(
             return found
         if record in (GAMMA, LGAMMA, POLYGAMMA) and (shifted := _gamma(record, centres, x)):
             return shifted
+        if record is GAMMA:
+            return recast("gamma(c)*exp(lgamma(x) - lgamma(c))", x=x, c=centre)
         if record.pieces and not centre:
             return Recast(*with_places(partial(record.in_pieces, real=True), arguments))
     value = Call(record, *(each.formula() for each in centres))

@@ -125,6 +125,8 @@ def _with_true_remainders(
         names = (Variable(f"#remainder{k}") for k in itertools.count())
         longer = operation(engine, [_extended(operand, names) for operand in operands])
         result = _bounded(engine.ring, result, longer)
+        if approach.has_transposed:
+            result = _with_most_logs(result, list(series_within([result])))
     return _coarsest(result)
 
 
@@ -149,6 +151,15 @@ def _bounded(ring: Arithmetic, result: Coefficient, longer: Coefficient) -> Coef
     pairs = zip(result.coefficients, longer.between(result.low, result.degree), strict=True)
     logs = bounding_power(ring, longer.coefficient(result.degree + 1), result.scale)
     return Series(result.scale, result.low, (_bounded(ring, *pair) for pair in pairs), logs)
+
+
+def _with_most_logs(value: Coefficient, levels: Sequence[Series]) -> Coefficient:
+    """An O term that was outside has spread over all powers of the variable that came out."""
+    if isinstance(value, Normal):
+        return value
+    logs = max(series.logs for series in levels if series.variable is value.variable)
+    inner = (_with_most_logs(c, levels) for c in value.coefficients)
+    return Series(value.scale, value.low, inner, logs)
 
 
 def _coarsest(value: Coefficient) -> Coefficient:
