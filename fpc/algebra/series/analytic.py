@@ -25,7 +25,6 @@ from fpc.functions import COS, COSH, EXP, SIN, SINH, TAN, TANH
 
 # For f, a companion and a sign: with g = ±companion, f' = g and g' = sign*f.
 _PAIRS: dict[Function, tuple[Function, int]] = {
-    EXP: (EXP, 1),
     SIN: (COS, -1),
     COS: (SIN, -1),
     SINH: (COSH, 1),
@@ -42,7 +41,7 @@ def call(engine: Engine, function: Function, arguments: Sequence[Coefficient]) -
     """The arguments that are series have one scale, no pole, and a known constant term."""
     arguments = [engine.ring.clipped(a) if isinstance(a, Series) else a for a in arguments]
     if isinstance(argument := arguments[0], Series):
-        if function in _PAIRS or function in _TANGENTS:
+        if function is EXP or function in _PAIRS or function in _TANGENTS:
             return Series(argument.scale, 0, _by_recurrence(engine, function, argument))
         if (function.builtin or argument.degree) and _is_an_integral(function):
             return _by_integration(engine, function, argument)
@@ -65,6 +64,8 @@ def _by_recurrence(engine: Engine, function: Function, argument: Series) -> list
     terms = in_one_ring(argument.between(0, argument.degree))
     if not terms[0] and (numbers := rational.rationals(terms)):
         return rational.computed(lambda s: getattr(s, function.name)(), numbers)
+    if function is EXP:
+        return engine.ring.recurrence(engine.call(EXP, terms[0]), terms, fmpq)
     slopes = [(j, scaled(term, j)) for j, term in enumerate(terms) if term and j]
 
     def next_term(derivative: list[Coefficient], k: int, sign: int = 1) -> Coefficient:
@@ -79,14 +80,12 @@ def _pair(
     engine: Engine, function: Function, terms: list[Coefficient], next_term: _NextTerm
 ) -> Iterator[Coefficient]:
     companion, sign = _PAIRS[function]
-    f = g = [engine.call(function, terms[0])]
-    if function is not EXP:
-        g = [scaled(engine.call(companion, terms[0]), -1 if function is COS else 1)]
+    f = [engine.call(function, terms[0])]
+    g = [scaled(engine.call(companion, terms[0]), -1 if function is COS else 1)]
     yield f[0]
     for k in range(1, len(terms)):
         f.append(next_term(g, k))
-        if g is not f:
-            g.append(next_term(f, k, sign))
+        g.append(next_term(f, k, sign))
         yield f[k]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 
 from flint import fmpq
@@ -13,7 +13,7 @@ from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
 from fpc.algebra.normal_form.zeros import vanishes
 from fpc.algebra.polynomials.rings import check_size
-from fpc.algebra.series import rational
+from fpc.algebra.series import polynomial, rational
 from fpc.algebra.series.approach import Approach
 from fpc.algebra.series.scale import Scale
 from fpc.algebra.series.truncated import (
@@ -86,9 +86,44 @@ class Arithmetic:
         """The first coefficients of a product, as many as each factor has."""
         if (left := rational.rationals(p)) and (right := rational.rationals(q)):
             return rational.computed(operator.mul, left, right)
+        if found := polynomial.unwrapped([*p, *q]):
+            ring, polys = found
+            return self._counted(ring.normals(polynomial.product(polys[: len(p)], polys[len(p) :])))
         p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
         present = [(j, c) for j, c in enumerate(p) if c]
         return checked(self.dot((c, q[k - j]) for j, c in present if j <= k) for k in range(len(p)))
+
+    def recurrence(
+        self,
+        start: Coefficient,
+        terms: Sequence[Coefficient],
+        weight: polynomial.Weight,
+        divisor: Coefficient = UNITY,
+    ) -> list[Coefficient]:
+        """From `start` on, divisor*y[k] is the sum over j > 0 of weight(j, k)*terms[j]*y[k-j]."""
+        start, *terms = in_one_ring([start, *terms])
+        if (number := _rational(divisor)) and (found := polynomial.unwrapped([start, *terms])):
+            ring, (first, *polys) = found
+            polys = polys if number == 1 else [poly / number for poly in polys]
+            return self._counted(ring.normals(polynomial.recurrence(first, polys, weight)))
+        present = [(j, term) for j, term in enumerate(terms) if term and j]
+        result = [start]
+
+        def following() -> Iterator[Coefficient]:
+            for k in range(1, len(terms)):
+                term = self.dot(
+                    (scaled(c, weight(j, k)), result[k - j]) for j, c in present if j <= k
+                )
+                result.append(term if number == 1 else self.divide(term, divisor))
+                yield result[k]
+
+        return [start, *checked(following())]
+
+    def _counted(self, normals: list[Coefficient]) -> list[Coefficient]:
+        if self.most is not None:
+            sizes = [len(c.top) for c in normals if isinstance(c, Normal) and c]
+            self.spend(sum(sizes) + len(sizes) ** 2 // 8)
+        return normals
 
     def divide(self, a: Coefficient, b: Coefficient) -> Coefficient:
         if not b or (isinstance(a, Normal) and isinstance(b, Normal)):

@@ -9,12 +9,12 @@ from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import NOUGHT, PI, UNITY, I, Normal, addend
 from fpc.algebra.normal_form.signs import sign_of
 from fpc.algebra.series import analytic, rational, termwise
-from fpc.algebra.series.arithmetic import in_one_ring, significant
+from fpc.algebra.series.arithmetic import significant
 from fpc.algebra.series.cuts import crosses_cut
 from fpc.algebra.series.evaluation import Engine, Recast, recast
 from fpc.algebra.series.logarithms import is_unbounded, size_of
 from fpc.algebra.series.scale import Scale
-from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined, scaled
+from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined
 from fpc.functions import EXP, LN
 
 # The part of an exponent that is not bounded: coefficients by their powers of h, which rise.
@@ -78,18 +78,12 @@ def _powers_terms(
     engine: Engine, base: Series, power: fmpq, start: Coefficient
 ) -> list[Coefficient]:
     """From base*y' = power*base'*y."""
-    ring, (start, *terms) = engine.ring, in_one_ring([start, *base.coefficients])
+    ring, terms = engine.ring, base.coefficients
     if numbers := rational.rationals(terms):
         unit = [number / numbers[0] for number in numbers]
         tail = rational.computed(lambda s: (s.log() * power).exp(), unit)
         return [ring.multiply(start, term) for term in tail]
-    present = [(j, term) for j, term in enumerate(terms) if term and j]
-    result, is_monic = [start], terms[0] == UNITY
-    for k in range(1, len(terms)):
-        pairs = ((scaled(c, (power + 1) * j / k - 1), result[k - j]) for j, c in present if j <= k)
-        term = ring.dot(pairs)
-        result.append(term if is_monic else ring.divide(term, terms[0]))
-    return result
+    return ring.recurrence(start, terms, lambda j, k: (power + 1) * j / k - 1, terms[0])
 
 
 def logarithm(engine: Engine, argument: Series) -> Series:

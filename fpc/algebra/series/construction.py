@@ -6,9 +6,10 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq
 
-from fpc.algebra.normal_form.normal import NOUGHT
+from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series.approach import Approach
+from fpc.algebra.series.arithmetic import in_one_ring
 from fpc.algebra.series.expansion import Expansion
 from fpc.algebra.series.logarithms import bounding_power
 from fpc.algebra.series.scale import Scale
@@ -22,11 +23,12 @@ from fpc.algebra.series.truncated import (
     scaled,
 )
 from fpc.algebra.series.validation import Entangled, validated
-from fpc.formulas.nodes import Formula
+from fpc.formulas.nodes import Formula, Variable
 from fpc.limits import check_limit
 
 # A coefficient is an object of its own, and takes the room of this many terms inside FLINT.
 _TERMS_PER_COEFFICIENT = 8
+_MOST_SHARED = 64
 
 
 def as_coefficient(value: Value) -> Coefficient:
@@ -55,7 +57,7 @@ def from_terms(terms: Iterable[tuple[int | fmpq, Coefficient]], remainder: Serie
         low = min([*plain, rest.low])
         check_limit("degree", rest.degree - low)
         known = [plain.get(step, NOUGHT) for step in range(low, rest.low)]
-        result: Coefficient = Series(scale, low, known + [NOUGHT] * len(rest.coefficients))
+        result: Coefficient = Series(scale, low, _shared(known) + [NOUGHT] * len(rest.coefficients))
         for series in [rest] * bool(rest.coefficients) + mixed:
             result = ring.add(result, series)
         return result
@@ -63,6 +65,13 @@ def from_terms(terms: Iterable[tuple[int | fmpq, Coefficient]], remainder: Serie
     result = validated(operation, [remainder, *(coefficient for _, coefficient in terms)])
     assert isinstance(result, Series)
     return result
+
+
+def _shared(coefficients: list[Coefficient]) -> list[Coefficient]:
+    """Over common generators, if these are few: later operations then need no moves."""
+    generators = {g for c in coefficients if isinstance(c, Normal) for g in c.generators}
+    is_cheap = len(generators) <= _MOST_SHARED and all(isinstance(g, Variable) for g in generators)
+    return in_one_ring(coefficients) if is_cheap else coefficients
 
 
 def series_of(value: Coefficient | Formula, scale: Scale, last: fmpq) -> Series:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from flint import fmpq, fmpq_series
 
-from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, normal_of
+from fpc.algebra.normal_form.normal import UNITY, Normal, normal_of
 from fpc.algebra.normal_form.signs import sign_of
 from fpc.algebra.series import rational
 from fpc.algebra.series.approach import Approach
@@ -70,13 +70,16 @@ def _lagrange(ring: Arithmetic, unit: list[Coefficient], low: int) -> list[Coeff
             return (root * fmpq_series([0, 1], prec=count + 1)).reversion()
 
         return rational.computed(inverse, [*numbers, fmpq(0)])[1:]
-    excess = in_one_ring([NOUGHT, *unit[1:]])
-    sums: list[Coefficient] = [UNITY, *[NOUGHT] * (count - 1)]
+    excess = in_one_ring(unit[1:])
     weights = [fmpq(1, n) for n in range(1, count + 1)]
-    power: list[Coefficient] = [UNITY, *[NOUGHT] * (count - 1)]
+    # The k-th power of unit - 1 starts at s^k, and only the terms from there on are kept.
+    power = excess
+    sums: list[Coefficient] = [UNITY, *excess]
     for k in range(1, count):
-        power = [NOUGHT] * k + ring.convolved(power[k - 1 : -1], excess[1 : count - k + 1])
-        for n in range(1, count + 1):
+        if k > 1:
+            power = ring.convolved(power[:-1], excess[: count - k])
+        for n, term in enumerate(power, k + 1):
             weights[n - 1] *= (fmpq(-n, low) - k + 1) / k
-            sums[n - 1] = ring.add(sums[n - 1], scaled(power[n - 1], weights[n - 1]))
+            term = scaled(term, weights[n - 1])
+            sums[n - 1] = ring.add(sums[n - 1], term) if k > 1 else term
     return sums

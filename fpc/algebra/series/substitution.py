@@ -9,6 +9,7 @@ from flint import fmpq
 from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normal_form.normalise import normal_form, simplified
 from fpc.algebra.normal_form.signs import sign_of
+from fpc.algebra.series import polynomial
 from fpc.algebra.series.arithmetic import Arithmetic
 from fpc.algebra.series.construction import as_coefficient, from_terms
 from fpc.algebra.series.expansion import Expansion
@@ -25,7 +26,8 @@ from fpc.algebra.series.truncated import (
 from fpc.algebra.series.validation import validated
 from fpc.errors import FormulaError
 from fpc.formulas import build, calculus
-from fpc.formulas.nodes import Formula, Variable
+from fpc.formulas.conventions import accuracy
+from fpc.formulas.nodes import Formula, Number, Variable
 from fpc.functions import LN
 
 _OUTER = Variable("#outer")
@@ -50,6 +52,8 @@ def substitute(
 
 
 def _in_series(series: Series, replacements: Mapping[Formula, Value]) -> Value:
+    if (quick := _at_numbers(series, replacements)) is not None:
+        return quick
     old = series.scale
     image = replacements.get(old.variable, old.variable)
     point = old.point and substitute(old.point, replacements)
@@ -79,6 +83,15 @@ def _in_series(series: Series, replacements: Mapping[Formula, Value]) -> Value:
         at_image(scale.logarithm_written_out()) if series.has_logarithm else build.ZERO,
     )
     return _total([(c, at_image(scale.power(power))) for power, c in terms])
+
+
+def _at_numbers(series: Series, replacements: Mapping[Formula, Value]) -> Series | None:
+    rationals = ((old, new.value) for old, new in replacements.items() if isinstance(new, Number))
+    numbers = {old: value.real for old, value in rationals if not value.imag}
+    if len(numbers) < len(replacements) or series.variable in numbers or accuracy():
+        return None
+    found = polynomial.at_numbers(series.coefficients, numbers) if series.is_power_series else None
+    return None if found is None else series.with_coefficients(found)
 
 
 def _terms(
