@@ -1,7 +1,7 @@
 """The inverse of x + a2 x^2 + ... + a15 x^15.
 
 By Lagrange's formula, its coefficient b[n] is that of x^(n-1) in (1 + a2 x + ...)^-n, divided by n.
-Every side uses that, except SymPy's rings, whose own reversion is faster.
+Every side uses that, fpc in `REVERT`, except SymPy's rings, whose own reversion is faster.
 """
 
 from __future__ import annotations

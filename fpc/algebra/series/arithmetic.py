@@ -56,16 +56,20 @@ class Arithmetic:
         self.budget = math.inf
 
     def add(self, a: Coefficient, b: Coefficient) -> Coefficient:
-        if isinstance(a, Normal) and isinstance(b, Normal):
-            return settled(a + b)
         if not a or not b:
             return a or b
+        if isinstance(a, Normal) and isinstance(b, Normal):
+            return settled(a + b)
         x, y, _ = self.in_one_variable(a, b, by_length=False)
         low, degree = min(x.low, y.low), min(x.degree, y.degree)
         degree = low + self._within_most(degree + 1 - low, x.scale) - 1
         if low > degree:
             return Series(x.scale, degree + 1)
-        return Series(x.scale, low, map(self.add, x.between(low, degree), y.between(low, degree)))
+        p, q = x.between(low, degree), y.between(low, degree)
+        if x.low == y.low and (found := polynomial.unwrapped(p + q)):
+            ring, polys = found
+            return Series(x.scale, low, ring.normals(map(operator.add, polys, polys[len(p) :])))
+        return Series(x.scale, low, map(self.add, p, q))
 
     def subtract(self, a: Coefficient, b: Coefficient) -> Coefficient:
         return self.add(a, scaled(b, -1))
@@ -170,6 +174,13 @@ class Arithmetic:
         total = sum_of_products(plain)
         self.spend((len(plain) + len(total.top)) * (1 if total.is_plain else _WORK_WITH_IDENTITIES))
         return reduce(self.add, [settled(total), *nested])
+
+    def weighted_sum(self, pairs: Sequence[tuple[fmpq, Coefficient]]) -> Coefficient:
+        if found := polynomial.unwrapped([value for _, value in pairs]):
+            ring, polys = found
+            products = map(operator.mul, polys, (weight for weight, _ in pairs))
+            return ring.normals([reduce(operator.add, products)])[0]
+        return reduce(self.add, (scaled(value, weight) for weight, value in pairs))
 
     def lift(self, value: Coefficient, scale: Scale, degree: int, length: int = 1) -> Series:
         """Any value as a series in the scale's variable: through `degree` and `length` long.

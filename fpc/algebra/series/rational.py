@@ -22,7 +22,7 @@ def rationals(coefficients: Sequence[Coefficient]) -> list[fmpq] | None:
     for coefficient in coefficients:
         if not (isinstance(coefficient, Normal) and coefficient.is_polynomial):
             return None
-        if not coefficient.top.is_constant():
+        if len(coefficient.top) > 1 or not coefficient.top.is_constant():
             return None
         numbers.append(coefficient.top.leading_coefficient())
     return numbers if sum(map(bool, numbers)) >= _FEWEST_TERMS else None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from flint import fmpq, fmpq_series
 
 from fpc.algebra.normal_form.normal import UNITY, Normal, normal_of
@@ -34,7 +36,7 @@ def reverted(series: Series, variable: Variable) -> Series:
     # A real root where there is one, unless the step must be positive.
     turn = -1 if is_negative and low > 0 and low % 2 and not series.shows_side else 1
     factor = scaled(engine.power(scaled(lead, side * turn), Normal.of(fmpq(-1, low))), turn)
-    unit = [c if lead == UNITY else ring.divide(c, lead) for c in rest.coefficients]
+    unit = rest.coefficients if lead == UNITY else [ring.divide(c, lead) for c in rest.coefficients]
     terms = _lagrange(ring, unit, low)
     if factor != UNITY:
         terms = [ring.multiply(term, ring.power(factor, n)) for n, term in enumerate(terms, 1)]
@@ -56,7 +58,7 @@ def _centre(series: Series) -> Formula | None:
     return centre.formula()
 
 
-def _lagrange(ring: Arithmetic, unit: list[Coefficient], low: int) -> list[Coefficient]:
+def _lagrange(ring: Arithmetic, unit: Sequence[Coefficient], low: int) -> list[Coefficient]:
     """The coefficients of s in w, from the first power on, where w^low = s^low*unit.
 
     The n-th is that of s^(n-1) in unit^(-n/low), over n. One table of the powers of unit - 1
@@ -74,12 +76,11 @@ def _lagrange(ring: Arithmetic, unit: list[Coefficient], low: int) -> list[Coeff
     weights = [fmpq(1, n) for n in range(1, count + 1)]
     # The k-th power of unit - 1 starts at s^k, and only the terms from there on are kept.
     power = excess
-    sums: list[Coefficient] = [UNITY, *excess]
+    addends: list[list[tuple[fmpq, Coefficient]]] = [[] for _ in unit]
     for k in range(1, count):
         if k > 1:
             power = ring.convolved(power[:-1], excess[: count - k])
         for n, term in enumerate(power, k + 1):
-            weights[n - 1] *= (fmpq(-n, low) - k + 1) / k
-            term = scaled(term, weights[n - 1])
-            sums[n - 1] = ring.add(sums[n - 1], term) if k > 1 else term
-    return sums
+            weights[n - 1] *= fmpq(-n - low * (k - 1), low * k)
+            addends[n - 1].append((weights[n - 1], term))
+    return [UNITY, *map(ring.weighted_sum, addends[1:])]

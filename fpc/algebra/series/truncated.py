@@ -154,6 +154,8 @@ def mapped(value: Coefficient, change: Callable[[Normal], Normal]) -> Coefficien
 
 
 def scaled(value: Coefficient, factor: int | fmpq) -> Coefficient:
+    if factor == 1:
+        return value
     if isinstance(value, Normal):
         return value.scaled(factor)
     return value.mapped(lambda normal: normal.scaled(factor)) if factor else NOUGHT
