@@ -105,3 +105,14 @@ def test_modules_give_way_to_the_names_of_arguments():
     module = fpc.loads(source, plain=True)
     assert list(inspect.signature(module.f).parameters) == ["np", "math"]
     assert (module.f(np=4, math=0), module.np(0)) == (6, 1)
+
+
+@pytest.mark.parametrize("form", ["plain c", "fortran"])
+def test_a_common_divisor_is_inverted_only_where_that_cannot_show(tmp_path, form):
+    source = """ARRAY x[1..3]; KERNEL f(x); d := x[1]; p := x[2] - x[3]; m := x[3] - x[2];
+        OUTPUT R(y := [floor(x[1]/d), x[2]/d, x[3]/d, 3/d, 1/d, p*d, m*d, -2*p - 3*d, 2*m - 3*d,
+        -3*d + 2*p, (-p)^2]); END KERNEL;"""
+    f = vector_function(source, form, tmp_path, 11, np.float64)
+    right = [1, 5 / 49, 2 / 49, 3 / 49, 1 / 49, 147, -147, -153, -153, -141, 9]
+    assert_allclose(f([49, 5, 2]), right, 1e-15)
+    assert fpc.compile(source, "c", plain=True).count(" / ") == 2

@@ -12,6 +12,7 @@ from fpc.targets.fortran.subroutine import Subroutine
 from fpc.targets.interface import compiled_kernels
 from fpc.targets.names import Identifiers, c_name
 from fpc.targets.options import Options
+from fpc.targets.point_tuning import tuned_for_one_point
 from fpc.targets.sections import Generated, counted, heading
 from fpc.targets.target import Target
 
@@ -28,7 +29,9 @@ class FortranTarget(Target):
     has_plain_form = True  # and no other
 
     def generate(self, spec: ModuleSpec, options: Options) -> Generated:
-        kernels = compiled_kernels(spec, options, c_name)
+        kernels = [
+            tuned_for_one_point(k, options.level) for k in compiled_kernels(spec, options, c_name)
+        ]
         scope = fortran_scope([_MODULE])
         names = scope.declare([kernel.interface.name for kernel in kernels])
         # A generic name may be an intrinsic's, where a compiler would warn of a specific one.

@@ -16,6 +16,7 @@ from fpc.targets.interface import Kernel, compiled_kernels
 from fpc.targets.names import Identifiers, c_name
 from fpc.targets.options import Options
 from fpc.targets.plain.c_names import global_name, local_name
+from fpc.targets.point_tuning import tuned_for_one_point
 from fpc.targets.renderer import CHOICE, OR, SIGN, Text, signs
 from fpc.targets.scalar_renderer import ScalarRenderer
 from fpc.targets.sections import Generated, Summary, counted, heading
@@ -26,7 +27,9 @@ _LINE_LENGTH = 100
 
 
 def plain_c(spec: ModuleSpec, options: Options) -> Generated:
-    kernels = compiled_kernels(spec, options, c_name)
+    kernels = [
+        tuned_for_one_point(k, options.level) for k in compiled_kernels(spec, options, c_name)
+    ]
     names = Identifiers(global_name).declare([kernel.interface.name for kernel in kernels])
     functions = [_function(kernel, name) for kernel, name in zip(kernels, names, strict=True)]
     summaries = [summary for summary, _ in functions]
