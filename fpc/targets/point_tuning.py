@@ -57,7 +57,7 @@ def _free_to_change(routine: Routine) -> set[int]:
 class _SignSharer(Builder):
     def __init__(self) -> None:
         super().__init__(share=True)
-        # A product or a sum by its operands without their signs, and whether it is the negative one.
+        # A product or a sum by its operands without their signs, and whether it is negated.
         self._known_values: dict[tuple[object, ...], tuple[int, bool]] = {}
 
     def times_reciprocal(self, dividend: int, divisor: int) -> int:

@@ -16,6 +16,8 @@ class Target(Protocol):
     has_plain_form: bool = False
     # Otherwise a Cauchy problem reaches it only as a kernel, by `--order`.
     solves_problems: bool = False
+    # From a root, k of Newton's steps give its derivatives up to the order 2^k - 1.
+    closing_newton_steps: int = 1
 
     def generate(self, spec: ModuleSpec, options: Options) -> Generated:
         """The text of a file. The options are among those that the target has."""

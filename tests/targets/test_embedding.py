@@ -16,7 +16,8 @@ from fpc.targets.sections import PythonSection, Summary
 MODULES = {
     "first": "from math import sqrt\n\nLIMIT = 4\n\ndef root():\n    return max(sqrt(LIMIT), 0)",
     "second": """from cmath import sqrt\nfrom fpc.made_up.first import root as real_root\n
-LIMIT = -9\n\ndef max(x):\n    return x\n\ndef root():\n    return max(real_root() + sqrt(LIMIT))""",
+LIMIT = -9\n\ndef max(x):\n    return x
+def root():\n    return max(real_root() + sqrt(LIMIT))""",
 }
 
 

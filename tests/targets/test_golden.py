@@ -29,6 +29,6 @@ def test_the_text_is_as_it_was(name, request):
     if target in OWN_PART and "plain" not in options:
         text = "".join(re.search(OWN_PART[target], text).groups())
     file = FOLDER / f"{name}.txt"
-    if request.config.getoption("update_golden", False):
+    if request.config.getoption("--update-golden"):
         file.write_text(text)
     assert text == file.read_text(), "if the change is meant, run pytest --update-golden"

@@ -82,3 +82,8 @@ def test_single_precision_is_never_a_silent_stand_in():
             double.evaluate(1.0)
     finally:
         jax_in_double()
+
+
+def test_another_output_does_not_bring_a_branch_back():
+    f = kernel("jax", "x", "a := IF(x > 1, sqrt(x), x)", "b := sqrt(x)")
+    assert jax.vmap(jax.grad(lambda x: f(x).a))(np.array([-1, 0, 4.0])).tolist() == [1, 1, 0.25]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from functools import partial, reduce
 
 from fpc.functions.piecewise import MAX, MIN
@@ -12,16 +13,25 @@ from fpc.ir.forms import TypedRoutine
 from fpc.ir.schedule import loops_of, schedule
 from fpc.targets.jax.guards import guarded
 
+_MOST_VISITS = 2_000_000
 _NEVER_CONSTANT = ("factors", "solve", "carried", "repeat", "final")
 
 
-def differentiable(form: TypedRoutine) -> TypedRoutine:
+def differentiable(form: TypedRoutine, outputs: Sequence[range]) -> TypedRoutine:
+    """`outputs` has the places of each output's members among the results."""
     if not any(
         each.operation == "select" or each.function in (MIN, MAX) for each in form.instructions
     ):
         return form
     builder = _Rewriter(form)
-    results = guarded(builder, [builder.moved[position] for position in form.results])
+    # A caller may differentiate one output alone, so what another needs must not weaken its guards.
+    if len(outputs) * len(form.instructions) > _MOST_VISITS:
+        outputs = [range(len(form.results))]
+    results = [
+        position
+        for places in outputs
+        for position in guarded(builder, [builder.moved[form.results[k]] for k in places])
+    ]
     rewritten = copy.copy(form)
     rewritten.instructions, moved = builder.needed_for(results)
     rewritten.types = [each.type for each in rewritten.instructions]

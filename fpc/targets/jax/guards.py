@@ -68,7 +68,7 @@ class _Regions:
 
 def guarded(builder: Builder, results: Sequence[int]) -> list[int]:
     """Add guarded copies of the results. Conditions go on reading the values without guards."""
-    instructions, regions = list(builder.instructions), _Regions()
+    instructions, regions = builder.instructions[: max(results, default=0) + 1], _Regions()
     counts_in, readings = _where_values_count(instructions, results, regions)
     conditions = regions.conditions(builder)
     moved = list(range(len(instructions)))

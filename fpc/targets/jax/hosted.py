@@ -51,7 +51,7 @@ class HostedFunctions:
         spec = KernelSpec(name, variables, frozenset(), tuple(outputs), _NOWHERE)
         form = TypedRoutine(lower(spec, 1, self._precision), in_complex, "jax")
         names = [parameters, [], [output.label for output in outputs]]
-        arguments, statements, needed = jax_body(form, names, self.name_of)
+        arguments, statements, needed = jax_body(form, names, [range(len(outputs))], self.name_of)
         definitions = [
             f"def {values}({', '.join(parameters)}):\n    return {call}",
             "\n    ".join([f"def {slopes}({', '.join(arguments)}):", *statements]),

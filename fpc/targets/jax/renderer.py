@@ -22,16 +22,17 @@ Hosted = Callable[[Record, bool], str]
 
 
 def jax_body(
-    form: TypedRoutine, names: Sequence[Sequence[str]], hosted: Hosted
+    form: TypedRoutine, names: Sequence[Sequence[str]], outputs: Sequence[range], hosted: Hosted
 ) -> tuple[list[str], list[str], set[str]]:
     """The parameters, the statements and the imports of a function.
 
-    `names` has those of the arguments, of the declared functions and of the results.
+    `names` has those of the arguments, of the declared functions and of the results. `outputs`
+    has the places of each output's members among those.
     """
     scope = Identifiers(_local_name, ("jnp", "special", "complex", *_SUPPORT))
     arguments, functions, labels = map(scope.declare, names)
     builtins = [hosted(each.builtin, form.in_complex) for each in form.functions if each.builtin]
-    form = differentiable(form)
+    form = differentiable(form, outputs)
     renderer = _Renderer(form, arguments, functions + builtins, labels, scope.taken)
     statements = renderer.write()
     results = [renderer.values[position].text for position in form.results]

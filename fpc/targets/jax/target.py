@@ -18,6 +18,7 @@ from fpc.targets.target import Target
 
 class JaxTarget(Target):
     precisions = ("single", "double")
+    closing_newton_steps = 3
 
     def generate(self, spec: ModuleSpec, options: Options) -> Generated:
         taken = exported_names(spec)
@@ -39,7 +40,8 @@ class _Section(KernelSection):
 
     def define(self, form: TypedRoutine) -> list[str]:
         names = self.interface.arguments, self.interface.functions, self.interface.outputs
-        parameters, statements, imports = jax_body(form, names, self._hosted.name_of)
+        outputs = [port.places for port in self.interface.results]
+        parameters, statements, imports = jax_body(form, names, outputs, self._hosted.name_of)
         self.imports += sorted(imports)
         # One function serves both types if their statements are the same.
         if (key := tuple(statements)) not in self._names:
