@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from function_tools import exact_derivative
 from kernel_tools import kernel, on_both_targets, program
-from language_tools import shown
+from language_tools import HEADING, shown
 
 import fpc
 
@@ -80,6 +80,13 @@ def test_a_root_of_an_exponential_stays_the_principal_one():
     text, point = "sqrt(1 + exp(x) - 1)/(2 + exp(x))", {"x": 0.5 + 4j}
     exact = exact_derivative(text, point, {"x": 2})
     assert kernel("numpy", "x", f"DER({text}, x, 2)")(**point) == pytest.approx(exact, 1e-13)
+
+
+def test_substituted_numbers_raise_no_error_of_their_own():
+    assert kernel("numpy", "x", "x*SUBST(DER(arctan(1 + z*exp(z)), z), z, 0)")(3) == 1.5
+    with pytest.warns(RuntimeWarning, match="division by zero"):
+        f = kernel("numpy", "x", "SUBST(DER(x*z + 1/z^2, z), z, 0)", before=HEADING)
+    assert f(3) == 3 + 1e10
 
 
 def test_a_pole_inside_a_smooth_function():

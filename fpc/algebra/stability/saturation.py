@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 from fpc.formulas import build
-from fpc.formulas.conditions import TRUE, both, compare, negation
+from fpc.formulas.conditions import TRUE, compare, either, negation
 from fpc.formulas.nodes import Call, Expanded, Formula, Number, Power, Quotient, fold
 from fpc.functions import COSH, EXP, SINH, Kind, Record
 from fpc.functions.exponential import EXPM1
@@ -28,8 +28,7 @@ class Saturation:
             return TRUE
         if fold(source, self._growth, self._growths) is not _Growth.EXPONENTIAL:
             return TRUE
-        overflows = compare("=", _inverse_size(source), build.ZERO)
-        return negation(both(overflows, compare(">", _inverse_size(node), build.ZERO)))
+        return either(_is_finite(source), negation(_is_finite(node)))
 
     def _growth(self, node: Formula, inner: Sequence[_Growth]) -> _Growth:
         """Near a pole, as in arctan(1/x), a slope need not be small."""
@@ -60,5 +59,6 @@ def _can_level_off(node: Formula, source: Formula) -> bool:
     return isinstance(node, Power)
 
 
-def _inverse_size(node: Formula) -> Formula:
-    return Quotient(build.ONE, build.call(ABS, node))
+def _is_finite(node: Formula) -> Formula:
+    size = build.call(ABS, node)
+    return compare("=", build.subtract(size, size), build.ZERO)

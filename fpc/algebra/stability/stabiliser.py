@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 
 from fpc.algebra.stability.balancing import Balancer
 from fpc.algebra.stability.clusters import Clusters
+from fpc.errors import FormulaError
 from fpc.formulas import build, gradients
+from fpc.formulas.conventions import accurate_to
 from fpc.formulas.derivations import Derivation, Entry
 from fpc.formulas.nodes import Call, Formula, Function, postorder
 from fpc.formulas.substitution import Replacement, Substitution, substitute
@@ -25,6 +27,10 @@ class Stabiliser:
 
     def stabilised(self, formula: Formula) -> Formula:
         """For a kernel. The result can hold switches, and can lack a variable that cancels."""
+        with accurate_to(None):
+            return self._balancer.balanced(self._steady_form(formula))
+
+    def _steady_form(self, formula: Formula) -> Formula:
         pending = [formula]
         while pending:
             node = pending[-1]
@@ -34,7 +40,7 @@ class Stabiliser:
                 pending += missing
             else:
                 self._steady[node] = self._taken_again(node)
-        return self._balancer.balanced(self._steady[formula])
+        return self._steady[formula]
 
     def _needs(self, node: Formula) -> Sequence[Formula]:
         match node.detail:
@@ -65,7 +71,10 @@ class Stabiliser:
                 if replacement not in self._replacers:
                     values = {old: steady[new] for old, new in replacement.values.items()}
                     self._replacers[replacement] = Replacement(values).replacer()
-                return self._replacers[replacement](steady[derivative])
+                try:
+                    return self._replacers[replacement](steady[derivative])
+                except FormulaError:  # under a heading, the printed form may divide by 0
+                    return node.operands[0]
         return build.rebuild(node, [steady[operand] for operand in node.operands])
 
     def _matrix(self, derivation: Derivation) -> gradients.Matrix:
