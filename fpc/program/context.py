@@ -14,7 +14,7 @@ from fpc.algebra.series.substitution import substitute
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build
-from fpc.formulas.calculus import variables_of
+from fpc.formulas.calculus import push_partials, variables_of
 from fpc.formulas.layouts import member_name, stem
 from fpc.formulas.nodes import (
     Formula,
@@ -136,7 +136,7 @@ class Context(ABC):
 
     def pushed(self, formula: Formula) -> Formula:
         """In a Cauchy problem, derivatives are taken down to the unknowns."""
-        return unknowns.pushed(formula, self.problem) if self.problem else formula
+        return push_partials(formula, self.problem.unknowns) if self.problem else formula
 
     def _leaf(self, expression: tree.Expression) -> Quantity | None:
         """The value of a number or a plain name, which need no steps."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import product
 
 from fpc import warning
@@ -11,31 +12,15 @@ from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build, calculus, gradients
 from fpc.formulas.cauchy import CauchyProblem
-from fpc.formulas.nodes import Formula, Partial, Variable, fold, postorder
+from fpc.formulas.nodes import Formula, Partial, Variable, postorder
 from fpc.formulas.posing import Statement
-from fpc.program.substitution import substitute_in_all
+from fpc.program.substitution import substitute_in_all, together
 from fpc.syntax.tree import Expression, Name
 
 
 def held(value: Value, problem: Statement) -> list[Variable]:
     variables = calculus.variables_of([as_polynomial(value)]) if problem.unknowns else []
     return [variable for variable in variables if variable in problem.unknowns]
-
-
-def pushed(formula: Formula, problem: Statement) -> Formula:
-    return pushed_all([formula], problem)[0]
-
-
-def pushed_all(formulas: Iterable[Formula], problem: Statement) -> list[Formula]:
-    """The formulas with their derivatives taken down to the unknowns."""
-    known: dict[Formula, Formula] = {}
-
-    def combine(node: Formula, operands: Sequence[Formula]) -> Formula:
-        if not isinstance(node, Partial):
-            return build.rebuild(node, operands)
-        return calculus.total_derivative(operands[0], node.variable, held(operands[0], problem))
-
-    return [fold(formula, combine, known) for formula in formulas]
 
 
 def derivative(
@@ -54,7 +39,8 @@ def jacobian(
     real: Collection[Formula],
 ) -> list[list[Formula]]:
     """By unknowns, their derivatives and parameters, which all count as independent variables."""
-    count, both = len(formulas), pushed_all([*formulas, *variables], problem)
+    push = partial(calculus.push_partials, unknowns=problem.unknowns)
+    count, both = len(formulas), together(push, [*formulas, *variables])
     jets = (node for node in postorder(both) if isinstance(node, Partial))
     stand_ins: dict[Formula, Formula] = {jet: Variable(f"#{k}") for k, jet in enumerate(jets)}
     plain = substitute_in_all(both, stand_ins)
