@@ -17,14 +17,21 @@ Affine = dict[Formula | None, Formula]
 class Block(NamedTuple):
     equations: tuple[Formula, ...]
     sought: tuple[Formula, ...]
+    # Nodes that hold nothing sought, in any block. Blocks may share them, and need not walk them.
+    free: Container[Formula] = ()
 
 
-def held_by_each(formulas: Sequence[Formula], wanted: Container[Formula]) -> list[list[Formula]]:
-    """A part without any of the `wanted` nodes is walked once, however many formulas share it."""
+def _free_of(wanted: Container[Formula], formulas: Sequence[Formula]) -> set[Formula]:
     free: set[Formula] = set()
     for node in postorder(formulas):
         if node not in wanted and free.issuperset(node.operands):
             free.add(node)
+    return free
+
+
+def held_by_each(formulas: Sequence[Formula], wanted: Container[Formula]) -> list[list[Formula]]:
+    """A part without any of the `wanted` nodes is walked once, however many formulas share it."""
+    free = _free_of(wanted, formulas)
     return [[n for n in postorder([formula], skip=free) if n in wanted] for formula in formulas]
 
 
@@ -36,8 +43,9 @@ def blocks(equations: Sequence[Formula], sought: Sequence[Formula]) -> list[Bloc
     if len(owner) < len(sought):
         raise FormulaError("the equations do not determine every unknown's highest derivative")
     needs = [held[owner[index]] for index in range(len(sought))]
+    free = _free_of(place, equations)
     return [
-        Block(tuple(equations[owner[i]] for i in part), tuple(sought[i] for i in part))
+        Block(tuple(equations[owner[i]] for i in part), tuple(sought[i] for i in part), free)
         for part in components(needs, range(len(sought)))
     ]
 
@@ -45,7 +53,7 @@ def blocks(equations: Sequence[Formula], sought: Sequence[Formula]) -> list[Bloc
 def dependents(block: Block) -> list[Formula]:
     """The nodes of the equations that hold something sought, each after its operands."""
     found = dict.fromkeys(block.sought)
-    for node in postorder(block.equations, skip=block.sought):
+    for node in postorder(block.equations, skip=block.free):
         if any(operand in found for operand in node.operands):
             found[node] = None
     return list(found)[len(block.sought) :]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from fpc import warning
 from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.conditions import compare as truth_of
+from fpc.algebra.normal_form.normalise import simplified
 from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.conditions import FALSE, TRUE, both, compare, either, negation
@@ -49,6 +50,8 @@ def condition(expression: tree.Expression, context: Context, *, now: bool) -> St
 
 
 def _compared(relation: str, left: Formula, right: Formula) -> Formula:
+    if accuracy() and isinstance(left, Number) and isinstance(right, Number):
+        left, right = simplified(left), simplified(right)  # rounded numbers are snapped again
     written = compare(relation, left, right)
     if isinstance(written, Number) or not _is_worth_expanding(written):
         return written

@@ -112,6 +112,7 @@ def test_new_words_are_still_names(word):
 
 
 def test_conditions_under_a_heading():
+    assert shown("IF(sqrt(2)^2 = 2, yes, no)", HEADING) == "yes"
     before = f"{HEADING} top speed := 3; IF top speed > 2 AND NOT top speed > 4 THEN my y := one"
     assert shown("my y", f"{before} ELSE my y := two END IF;") == "one"
     assert shown("my f(2)", f"{HEADING} my f(n) := IF(n < 0 OR n > 1, a or b, 0);") == "aorb"
