@@ -114,6 +114,8 @@ class NumpyRenderer(Renderer):
         if operation == "square":
             simple = re.fullmatch(r"[\w.]+", first.text)
             return Text(f"{first.within(ATOM)}{'**' if simple else ' ** '}2", type, POWER)
+        if operation == "negate" and first.binding == POWER:
+            return Text(f"-({first.text})", type, SIGN)
         if operation in ("AND", "OR"):
             sign, binding = self.signs[operation]
             left = first.text if first.binding == binding else first.within(SIGN)

@@ -13,7 +13,7 @@ FOLDER = Path(__file__).with_name("golden")
 OWN_PART = {
     "numpy": r'(?s)\A(.*?"""\n\n).*?(__all__.*?)\n\n# Support',
     "c": r"(?s)\A(.*?)#ifndef FPC_INTERFACE_ONLY",
-    "algol": r"(?s)( *(?:comment[^;]*;\s*)?procedure (?:spring|burgers)\(.*)",
+    "algol": r"(?s)\A(.*?)\n  comment Real functions",
 }
 OWN_PART["native"] = OWN_PART["jax"] = OWN_PART["numpy"]
 CASES = {f"spring.{target}": ("spring", target, {}) for target in TARGETS}

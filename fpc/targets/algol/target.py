@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fpc.formulas.specs import ModuleSpec
 from fpc.targets.algol.identifiers import Scope
 from fpc.targets.algol.procedure import write_procedure
 from fpc.targets.interface import Kernel, compiled_kernels
+from fpc.targets.names import ascii_text
 from fpc.targets.options import Options
-from fpc.targets.sections import Generated
+from fpc.targets.sections import Generated, heading
 from fpc.targets.target import Target
 from fpc.targets.templates import read, render
 
@@ -44,13 +45,24 @@ class AlgolTarget(Target):
             for port in kernel.interface.inputs + kernel.interface.results
         ]
         members = sum(len(port.places) for port in ports if port.layout)
+        summaries = [
+            kernel.summary(f"{procedure.name}({', '.join(procedure.parameters)})")
+            for kernel, procedure in zip(kernels, procedures, strict=True)
+        ]
         code = render(
             "algol/program.a60.j2",
+            heading=_comment(heading("algol", summaries)),
             library="\n".join(library),
             kernels=procedures,
             capacity=_SPARE_PLACES + members + sum(procedure.places for procedure in procedures),
         )
         return Generated(code, {n: p.operations for n, p in zip(names, procedures, strict=True)})
+
+
+def _comment(lines: Iterable[str]) -> str:
+    """A semicolon would end it."""
+    indented = (f"    {ascii_text(line)}".replace(";", ",").rstrip() for line in lines)
+    return "\n".join(indented).lstrip()
 
 
 def _giving_way(
