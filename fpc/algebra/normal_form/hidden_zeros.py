@@ -8,11 +8,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+from flint import fmpq
+
 from fpc.algebra.normal_form.angles import is_exponential
+from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.coincidences import logarithm_relations, with_rational_values
 from fpc.algebra.normal_form.common_basis import tied
+from fpc.algebra.normal_form.constants import is_constant
 from fpc.algebra.normal_form.generators import is_compound
 from fpc.algebra.normal_form.normal import Normal, aligned, normal_of, total
+from fpc.algebra.normal_form.rebuilding import is_elementary
 from fpc.algebra.normal_form.refinement import Refinement, Risk, refinements
 from fpc.algebra.normal_form.unevaluated import as_root
 from fpc.algebra.polynomials.rings import common_divisor
@@ -24,9 +29,17 @@ from fpc.functions.piecewise import ABS
 
 def without_hidden_zeros(normal: Normal) -> Normal:
     normal = with_rational_values(normal)
-    if family := _family(normal):
-        return _through(normal, family)
-    return normal
+    family = {} if _stands_alone(normal) else _family(normal)
+    return _through(normal, family) if family else normal
+
+
+def _stands_alone(normal: Normal) -> bool:
+    """One root or elementary function of complex variables has nothing to cancel against."""
+    compounds = [g for g in normal.used() if g.operands]
+    if len(compounds) != 1 or assumptions().real or is_constant(compounds[0]):
+        return not compounds
+    calls = (*compounds, *(g for operand in compounds[0].operands for g in operand.operands))
+    return build.PI not in normal.used() and all(map(is_elementary, calls))
 
 
 def _kin(generator: Formula) -> object:
@@ -107,12 +120,13 @@ def _gains(
     family: Mapping[Formula, Refinement],
 ) -> bool:
     """Whether terms or factors have cancelled, and not just been gathered."""
-    if candidate.size <= normal.size - 2 and len(candidate.top) <= len(normal.top):
-        return True
     finer = (g for old, found in family.items() for g in _brought(old, found.image))
     brought = _kins(filter(is_compound, finer))
+    images = {generator: found.image for generator, found in family.items()}
+    if candidate.size <= normal.size - 2 and _terms_cancel(normal.numerator, top, images):
+        return True
     # ln(-1) turns into i*pi without any gain, but exp(log1p(x)) does not stay for show.
-    is_worth_losing = brought or any(found.risk is Risk.DIGITS for found in family.values())
+    is_worth_losing = brought or any(found.risk for found in family.values())
     if is_worth_losing and brought.isdisjoint(_kins(candidate.used())):
         return True
     if family.keys().isdisjoint(normal.denominator.used()) and brought.isdisjoint(
@@ -122,6 +136,14 @@ def _gains(
     if normal.size == candidate.size == 2 and len(candidate.used()) < len(normal.used()):
         return True
     return len(candidate.bottom) < len(bottom.top) or _share_a_factor(top, bottom)
+
+
+def _terms_cancel(polynomial: Normal, finer: Normal, images: Mapping[Formula, Normal]) -> bool:
+    """Whether the finer form lacks a term that it would have with other coefficients."""
+    top = polynomial.top
+    terms = {powers: fmpq(1, 1009 + k * k) for k, powers in enumerate(top.monoms())}
+    generic = Normal(polynomial.generators, top.context().from_dict(terms))
+    return len(finer.top) < len(tied(generic.at(images)).top)
 
 
 def _share_a_factor(top: Normal, bottom: Normal) -> bool:

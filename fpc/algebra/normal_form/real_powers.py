@@ -27,7 +27,7 @@ def with_real_powers(normal: Normal) -> Normal:
 
 
 def _with_low_signs(normal: Normal, call: Call) -> Normal:
-    """sign(x)^2 is 1 only beside a factor that is 0 at x = 0."""
+    """x*sign(x) is abs(x). sign(x)^2 is 1 only beside a factor that is 0 at x = 0."""
     sign, argument = Normal.generator(call), normal_of(call.operands[0])
     size = Call(ABS, *call.operands)
 
@@ -36,7 +36,11 @@ def _with_low_signs(normal: Normal, call: Call) -> Normal:
         for power, coefficient in polynomial.by_powers(call).items():
             parts[power and 2 - power % 2] += coefficient
         absorbed = (parts[2] / argument.numerator).is_polynomial
-        result = parts[0] + parts[1] * sign + (parts[2] if absorbed else parts[2] * sign * sign)
+        result = parts[0] + (parts[2] if absorbed else parts[2] * sign * sign)
+        if argument.is_polynomial and (share := parts[1] / argument).is_polynomial:
+            result += share * Normal.generator(size)
+        else:
+            result += parts[1] * sign
         # The terms that hold both sign(x) and abs(x), whose product is x.
         both = result - result.at({call: NOUGHT})
         both -= both.at({size: NOUGHT})

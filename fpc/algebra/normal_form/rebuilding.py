@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, MutableMapping
 
 from fpc.algebra.normal_form.assumptions import Memo, assumptions
 from fpc.algebra.normal_form.calls import applied, raised
@@ -10,6 +10,7 @@ from fpc.algebra.normal_form.common_basis import tied
 from fpc.algebra.normal_form.dependence import holds
 from fpc.algebra.normal_form.generators import is_compound, is_sealed
 from fpc.algebra.normal_form.normal import Normal, normal_of
+from fpc.formulas.conventions import accuracy
 from fpc.formulas.nodes import Call, Formula, postorder
 from fpc.functions import ELEMENTARY
 
@@ -31,6 +32,11 @@ def inner_first(normal: Normal, done: Container[Formula]) -> Iterator[Formula]:
                 yield node
 
 
+def is_elementary(node: Formula) -> bool:
+    """False only for a call of a function other than the `ELEMENTARY` ones."""
+    return not isinstance(node, Call) or node.function is ELEMENTARY.get(node.function.name)
+
+
 def rebuilt(generator: Formula, images: Mapping[Formula, Normal]) -> Normal:
     """A call or a root, with other values for the generators of its operands."""
     operands = [tied(normal_of(operand).at(images)) for operand in generator.operands]
@@ -47,7 +53,8 @@ def under_assumptions(normal: Normal) -> Normal:
     assumed = assumptions()
     if not assumed.real:
         return normal
-    table = _assumed.table()
+    # What a heading has rounded must not reach another program.
+    table: MutableMapping[Formula, Normal | None] = {} if accuracy() else _assumed.table()
 
     def images(*normals: Normal) -> dict[Formula, Normal]:
         found = ((g, table.get(g)) for n in normals for g in n.used() if g.operands)
@@ -56,8 +63,7 @@ def under_assumptions(normal: Normal) -> Normal:
     for generator in inner_first(normal, table):
         inner = images(*map(normal_of, generator.operands))
         # REAL alone changes no root and none of the elementary functions.
-        is_elementary = not isinstance(generator, Call) or generator.function.name in ELEMENTARY
-        relevant = assumed.positive if is_elementary else assumed.real
+        relevant = assumed.positive if is_elementary(generator) else assumed.real
         image = None
         if inner or (relevant and holds(generator, relevant)):
             image = rebuilt(generator, inner)

@@ -27,13 +27,13 @@ def shifted_down(record: Record, arguments: list[Normal]) -> Normal | None:
         return None
     shifted = arguments[record is POLYGAMMA]
     shift = int(addend(shifted).floor())
+    if record not in _BESSEL and shifted == Normal.of(shift):
+        shift = max(shift - 1, 0)  # down to 1, which is short of the pole
     start = shifted - Normal.of(shift)
     if not shift or abs(shift) > _LONGEST_SHIFT:
         return None
     if record in _BESSEL:
         return _bessel(record, start, shift, arguments[1]) if shift != 1 and arguments[1] else None
-    if not start:
-        return None
     if record is GAMMA:
         return rising(start, shift) * opaque(GAMMA, start)
     number = arguments[0].number()

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from flint import fmpq
 
-from fpc.algebra.normal_form import parts
 from fpc.algebra.normal_form.assumptions import Memo
 from fpc.algebra.normal_form.calls import applied, evaluated
 from fpc.algebra.normal_form.common_basis import tied
@@ -27,10 +26,11 @@ from fpc.algebra.normal_form.unevaluated import as_root, opaque
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Formula, Power, Variable
 from fpc.formulas.record import Record
-from fpc.functions import ELEMENTARY, LN
+from fpc.functions import ELEMENTARY, EXP, LN
 from fpc.functions.exponential import CBRT
 from fpc.functions.parts import CONJ
 from fpc.functions.piecewise import ABS, FLOOR, SIGN
+from fpc.functions.special import LAMBERTW
 
 _HALF = Normal.of(fmpq(1, 2))
 # Each holds on the cuts too. A record's own `equals` serves as one of these.
@@ -108,6 +108,8 @@ def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
         if split.rest == arguments[0] and split.rest.number() is None:
             return None
         return Refinement(_root(split, found[1]) if found else split.logarithm(), Risk.NOTHING)
+    if record is EXP:
+        return _of_lambert(arguments[0])
     if not isinstance(record, Record) or record in CIRCULAR or record in HYPERBOLIC:
         return None
     if record.parity and arguments[0].top.leading_coefficient() < 0:
@@ -127,6 +129,16 @@ def _is_finest(generator: Formula) -> bool:
     return is_plain and (isinstance(generator, Power) or generator.detail is LN)
 
 
+def _of_lambert(exponent: Normal) -> Refinement | None:
+    """exp(W) is x/W, but not at x = 0."""
+    for call in exponent.used():
+        if call.detail is LAMBERTW and (count := addend(exponent, call)) and count.q == 1:
+            own = Normal.generator(call)
+            size = (normal_of(call.operands[0]) / own) ** int(count.p)
+            return Refinement(size * applied(EXP, exponent - own.scaled(count)), Risk.DIGITS)
+    return None
+
+
 def _of_call(record: Record, arguments: list[Normal]) -> Normal | None:
     argument = arguments[0]
     if record in (ABS, SIGN, CBRT):
@@ -139,17 +151,16 @@ def _of_call(record: Record, arguments: list[Normal]) -> Normal | None:
 def _by_factors(record: Record, argument: Normal) -> Normal | None:
     """abs, sign and cbrt of a product are products."""
     factors = factors_in(argument, irreducible=True)
-    if record is CBRT:
-        split = full_split(argument, by_size=False)
-        return split._replace(rest=UNITY).raised(fmpq(1, 3)) * applied(CBRT, split.rest)
-    if len(factors) > 1 or (factors and factors[0][1] != 1):
+    is_product = len(factors) > 1 or (factors and factors[0][1] != 1)
+    if is_product and (record is not CBRT or all(is_real(factor) for factor, _ in factors)):
         unit = argument / math.prod((factor**count for factor, count in factors), start=UNITY)
         powers = (applied(record, factor) ** count for factor, count in factors)
         return math.prod(powers, start=applied(record, unit))
-    if record is SIGN:
+    if record is CBRT:
+        split = full_split(argument, by_size=False)
+        return split._replace(rest=UNITY).raised(fmpq(1, 3)) * applied(CBRT, split.rest)
+    if record is SIGN or is_real(argument):
         return None
-    if is_real(argument):
-        return argument * parts.direction(argument)
     return power(tied(argument * applied(CONJ, argument)), _HALF)
 
 

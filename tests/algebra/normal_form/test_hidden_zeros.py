@@ -44,7 +44,14 @@ def test_zeros(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["ln(6)+ln(2)", "4^x+2^x", "sqrt(4*x)+sqrt(x)", "ln(-1)", "sqrt(pi^2)", "sqrt(2*sqrt(2)+3)"],
+    [
+        "ln(8)+ln(6)+ln(4)+ln(3)+ln(2)",
+        "4^x+2^x",
+        "sqrt(4*x)+sqrt(x)",
+        "ln(-1)",
+        "sqrt(pi^2)",
+        "sqrt(2*sqrt(2)+3)",
+    ],
 )
 def test_what_hides_no_zero_keeps_its_spelling(text):
     assert shown(text) == text
@@ -67,6 +74,7 @@ def test_a_near_miss_is_no_zero(text):
 @pytest.mark.parametrize(
     "text, right",
     [
+        ("y + 2^x + 6^x - 2^x*3^x", "y+2^x"),
         ("ln(8)/ln(4)", "3/2"),
         ("(4^x - 1)/(2^x - 1)", "2^x+1"),
         ("sqrt(9*x)/sqrt(x)", "3"),

@@ -28,6 +28,8 @@ DECLARED = "POSITIVE(a, b); REAL(r, s); ORDER(a, b, r, s, x, y, n);"
         ("abs(x)^2", "abs(x)^2"),
         ("abs(x)^2 - x*conj(x) + x + conj(x) - 2*re(x)", "0"),
         ("sign(r)*abs(r) + sign(-a)", "r-1"),
+        ("DER(abs(r)^3, r, r) + cbrt(s^3)", "s+6*abs(r)"),
+        ("lambertw(x)*exp(lambertw(x))", "x"),
         ("sign(r)^2", "sign(r)^2"),
         ("re(1/(r + i*s))", "r/(r^2+s^2)"),
         ("im(a*exp(i*r))", "a*sin(r)"),
