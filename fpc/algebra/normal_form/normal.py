@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import reduce
-from operator import mul
+from itertools import compress
+from operator import add, mul
 
 from flint import fmpq
 
@@ -29,13 +30,14 @@ class Normal:
     Unused generators are allowed, because keeping them spares moves between contexts.
     """
 
-    __slots__ = ("_used", "bottom", "generators", "top")
+    __slots__ = ("_hash", "_used", "bottom", "generators", "top")
 
     def __init__(self, generators: Generators, top: Poly, bottom: Poly | None = None) -> None:
         self.generators = generators
         self.top = top
         self.bottom = polynomials.one(len(generators)) if bottom is None else bottom
         self._used: Generators | None = None
+        self._hash: int | None = None
 
     @staticmethod
     def of(value: Gaussian | int | fmpq) -> Normal:
@@ -63,10 +65,12 @@ class Normal:
         return self.top == other.top and self.bottom == other.bottom
 
     def __hash__(self) -> int:
-        top = self.top
-        ends = (top.coefficient(0), top.coefficient(len(top) - 1)) if top else ()
-        sizes = len(top), len(self.bottom), top.total_degree(), self.bottom.total_degree()
-        return hash((self.used(), *sizes, *((end.p, end.q) for end in ends)))
+        if self._hash is None:
+            top, bottom = self.top, self.bottom
+            ends = (top.coefficient(0), top.coefficient(len(top) - 1)) if top else ()
+            sizes = len(top), len(bottom), polynomials.weight(top), polynomials.weight(bottom)
+            self._hash = hash((self.used(), *sizes, *((end.p, end.q) for end in ends)))
+        return self._hash
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -105,7 +109,7 @@ class Normal:
     def number(self) -> Gaussian | None:
         if not self.is_polynomial:
             return None
-        if self.top.is_constant():
+        if polynomials.is_constant(self.top):
             return Gaussian(self.top.leading_coefficient())
         if self.is_complex and not any(self.top.degrees()[:-1]):
             return gaussian.leading_coefficient(self.top)
@@ -113,9 +117,10 @@ class Normal:
 
     def used(self) -> Generators:
         if self._used is None:
-            top, bottom = (p.degrees() for p in (self.top, self.bottom)) if self else ((), ())
-            found = zip(self.generators, top, bottom, strict=False)
-            self._used = tuple(generator for generator, up, down in found if up or down)
+            degrees: Iterable[object] = self.top.degrees() if self else ()
+            if not self.is_polynomial:
+                degrees = map(add, degrees, self.bottom.degrees())
+            self._used = tuple(compress(self.generators, degrees))
         return self._used
 
     def trimmed(self) -> Normal:
@@ -125,7 +130,9 @@ class Normal:
         """The same value over other generators, which must include those that it uses."""
         if generators == self.generators:
             return self
-        return self._moved(generators, {g: k for k, g in enumerate(generators)})
+        result = self._moved(generators, {g: k for k, g in enumerate(generators)})
+        result._used = self._used
+        return result
 
     def _moved(self, generators: Generators, places: Mapping[Formula, int]) -> Normal:
         target = context(len(generators))

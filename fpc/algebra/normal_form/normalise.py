@@ -35,6 +35,8 @@ def normal_form(formula: Formula, known: Mapping[Formula, Normal] | None = None)
     """`known` gives values for some nodes. A `Partial` counts as a variable."""
     if isinstance(formula, Number | Variable) and not known and not accuracy():
         return normal_of(formula)
+    if isinstance(formula, Expanded) and not formula.substituted and formula not in (known or ()):
+        return tidied(settled(formula.normal))
     return tidied(settled(_Evaluation(formula, known or {}).result()))
 
 

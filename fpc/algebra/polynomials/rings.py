@@ -25,6 +25,7 @@ _BYTES_PER_TERM = 64
 _SMALL_PRODUCT, _SMALL_SUM = 64, 2000
 _ROWS_FOR_RANK = 200
 _LOW_DEGREE = 50
+_FEW_TERMS = 16
 _GENERATOR = re.compile(r"x(\d+)")
 
 
@@ -43,9 +44,21 @@ def width_of(poly: Poly) -> int:
     return poly.context().nvars()
 
 
+def is_constant(poly: Poly) -> bool:
+    """python-flint's own test reads every term."""
+    return len(poly) <= 1 and poly.is_constant()
+
+
+def weight(poly: Poly) -> int:
+    """A number that unused generators do not change, and that is quick for a long polynomial."""
+    if poly.is_one():
+        return 0
+    return int(poly.total_degree() if len(poly) < _FEW_TERMS else max(poly.degrees()))
+
+
 def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> Poly:
     """The polynomial in another context. `positions` must map every generator that it uses."""
-    if poly.is_constant():
+    if is_constant(poly):
         return target.constant(poly.leading_coefficient())
     old, new = width_of(poly), target.nvars()
     if old == 1 and len(poly) == 1:
