@@ -52,7 +52,6 @@ CALLS = {
     "an unused argument": ([t, x], x + 1, [None, LINE]),
     "matrix": ([x, y], sp.Matrix([[x, 1, 0], [y, x * y, 2]]), [2.0, 3.0]),
     "matrix of a batch": ([x, y], sp.Matrix([x, x * y]), [LINE, 3.0]),
-    "array": (x, sp.Array([[[x, 1]], [[2, x**2]]]), [3.0]),
     "matrix symbols": ([A, v], [A * v + v, (v.T * A)[0, 1], A**2], [SQUARE, COLUMN[:2]]),
     "an inverse": ([A, v], A**-1 * v, [SQUARE, COLUMN[:2]]),
     "indexed": ([a, x], sp.Sum(a[k] * x**k, (k, 0, 3)) + a[-1], [LINE, 0.5]),
@@ -68,7 +67,7 @@ CALLS = {
     "no piece": (x, sp.Piecewise((x, x > 0), (-sp.oo, x < 0)), [LINE]),
     "truth": ([x, y], [x < y, (x > 0) & (x < 1), sp.Xor(x > 0, x > 1)], [LINE, 0.2]),
     "a truth as an argument": ([x, y], sp.Piecewise((x, y), (0, True)), [LINE, LINE > 0]),
-    "steps": (x, [sp.Heaviside(x), sp.sinc(x), sp.frac(x), sp.Min(x, 1, x**2)], [LINE]),
+    "steps": (x, [sp.Heaviside(x), sp.sinc(x), sp.frac(x), sp.Min(x, 1 - x, x**2)], [LINE]),
     "complex": ([x, z], [sp.Abs(z), z * x, x + 1, sp.re(z) < x, sp.I * x], [LINE, 3 + 4j]),
     "complex pieces": (x, sp.Piecewise((sp.exp(sp.I * x), x > 0), (0, True)), [LINE]),
     "complex equality": (z, sp.Piecewise((1 / z, sp.Ne(z, 0)), (2, True)), [LINE * 1j]),
@@ -100,6 +99,11 @@ def test_a_matrix_with_constants_takes_a_batch(target):
     found = fpc.lambdify([[x, y]], sp.Matrix([[x, 1], [0, x * y]]), target)([LINE, COLUMN])
     expected = np.broadcast_arrays(LINE, 1, 0, LINE * COLUMN)
     assert_same(found, np.reshape(expected, (2, 2, 3, 4)))
+
+
+def test_an_array_of_any_rank():
+    found = fpc.lambdify(x, sp.Array([[[x, 1]], [[2, x**2]]]), "numpy")(3)
+    assert found.tolist() == [[[3, 1]], [[2, 9]]]
 
 
 def random_expressions(seed):
