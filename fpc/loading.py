@@ -5,16 +5,19 @@ from __future__ import annotations
 import functools
 import hashlib
 import linecache
+import marshal
 import sys
 import warnings
 import zlib
 from collections.abc import Callable
+from importlib.util import MAGIC_NUMBER
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, SupportsIndex, cast
 
 from fpc import targets
 from fpc.formulas.specs import ModuleSpec
 from fpc.runtime.building import compiler_fault
+from fpc.runtime.cache import cache_entry, read_entry, write_entry
 from fpc.runtime.compilers import REMEDY
 from fpc.targets.options import Options
 from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE
@@ -82,13 +85,26 @@ def _compiled_parts(code: str, name: str) -> list[CodeType]:
 
 @functools.lru_cache(32)
 def _compiled_support(text: str) -> CodeType:
-    return _compiled(text, f"<fpc_support_{_digest(text)}>")
+    """It is kept on disk too, as the bytecode of a file would be."""
+    file = f"<fpc_support_{_digest(text)}>"
+    entry = cache_entry((file, MAGIC_NUMBER, sys.flags.optimize), ".pyc")
+    if stored := read_entry(entry):
+        _remember_lines(text, file)
+        return cast(CodeType, marshal.loads(stored))
+    compiled = _compiled(text, file)
+    write_entry(entry, marshal.dumps(compiled))
+    return compiled
 
 
 def _compiled(text: str, file: str) -> CodeType:
-    linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
+    _remember_lines(text, file)
     # It inherits this file's `annotations`, which every generated module has too.
     return compile(text, file, "exec")
+
+
+def _remember_lines(text: str, file: str) -> None:
+    """For tracebacks."""
+    linecache.cache[file] = (len(text), None, text.splitlines(keepends=True), file)
 
 
 def _digest(text: str) -> str:
