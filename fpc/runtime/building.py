@@ -41,7 +41,11 @@ IEEE_GUARD = """\
 #endif
 """
 
-PROBE = "#include <math.h>\ndouble fpc_probe(double x) { return exp(x); }\n"
+PROBE = """\
+#include <math.h>
+typedef double pair __attribute__((vector_size(16)));
+double fpc_probe(pair x) { return exp((x * x)[1]); }
+"""
 
 
 @functools.cache

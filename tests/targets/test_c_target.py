@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 from numpy.testing import assert_allclose
+from target_tools import STRICT_C, run_in
 
 import fpc
 
@@ -89,3 +90,28 @@ def test_from_fortran(tmp_path):
     commands = ["cc", "-c", "kernels.c"], ["gfortran", "caller.f90", "kernels.o"]
     parts = printed(tmp_path, "caller.f90", FORTRAN_CALLER, *commands)
     assert_allclose(complex(*parts), 3 * cmath.sqrt(1 + 2j), rtol=1e-14)
+
+
+@pytest.mark.parametrize("precision, real", [("single", "float"), ("extended", "long double")])
+def test_arrays_sparsity_and_precisions(tmp_path, precision, real):
+    source = """FUNCTION j; ARRAY A[1..2, 1..150]; KERNEL k(A, c); REAL(A[2, 1]); # */
+        OUTPUT R(S := SPARSE([[0, A[2, 1]/3], [j(c)*A[1, 150], 0]])); END KERNEL;"""
+    (tmp_path / "k.c").write_text(fpc.compile(source, "c", precision=precision), encoding="ascii")
+    (tmp_path / "main.cc").write_text(f"""#include <stdio.h>
+        #define FPC_INTERFACE_ONLY
+        #include "k.c"
+        typedef {real} real;
+        int j(size_t n, const real *x, int, real *y) {{
+            for (size_t k = 0; k < 2 * n; k++) y[k] = -x[k];
+            return 0;
+        }}
+        int main() {{
+            static real A[2][150][3][2], c[3][2], S[2][3][2];
+            A[1][0][2][0] = 1, A[0][149][1][1] = 2, c[1][1] = 5;
+            int status = fpc_complex_k(3, A[0][0][0], c[0], j, S[0][0]);
+            printf("%d %d %d %d", status, S[0][2][0] == real(1) / 3, int(S[1][1][0]),
+                   fpc_sparsity_k_S[0][1] * 10 + fpc_sparsity_k_S[1][1]);
+        }}""")
+    run_in(tmp_path, "cc", *STRICT_C, "-c", "k.c")
+    run_in(tmp_path, "g++", "main.cc", "k.o")
+    assert run_in(tmp_path, "./a.out").split() == ["0", "1", "10", "10"]
