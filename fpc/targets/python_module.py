@@ -17,8 +17,6 @@ from fpc.targets.sections import (
     heading,
 )
 
-__all__ = ["bracketed", "generated_module"]
-
 
 def generated_module(
     spec: ModuleSpec, sections: Sequence[PythonSection], target: str, taken: Collection[str]
