@@ -32,7 +32,7 @@ int main(int count, char **words) {
 
 
 def multiply_add_peak() -> float:
-    source = templates.read("c/prelude.c") + templates.read("cauchy/common.c") + PROGRAM
+    source = templates.read("c/vectors.c") + templates.read("cauchy/common.c") + PROGRAM
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "peak")
         command = ["cc", "-O2", "-march=native", "-x", "c", "-", "-o", str(program), "-lm"]

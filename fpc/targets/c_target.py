@@ -28,7 +28,7 @@ class CTarget(Target):
         kernels = enumerate(compiled_kernels(spec, options, c_name))
         sections = [_section(kernel, number, tables) for number, kernel in kernels]
         if spec.problems:
-            from fpc.targets.cauchy import c_section
+            from fpc.targets.cauchy.sections import c_section
 
             sections += [c_section(problem, options) for problem in spec.problems]
         shared = dict.fromkeys(file for section in sections for file in section.shared)

@@ -43,7 +43,7 @@ def _sections(
 ) -> list[PythonSection]:
     sections = [writer(kernel, taken).section() for kernel in compiled_kernels(spec, options)]
     if spec.problems:
-        from fpc.targets.cauchy import python_sections
+        from fpc.targets.cauchy.sections import python_sections
 
         sections += python_sections(spec.problems, writer.kind, options, taken)
     return sections

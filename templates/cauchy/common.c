@@ -1,46 +1,49 @@
 /* What the code of all Cauchy problems has in common. */
 
-enum { TAYLOR_NO_MEMORY = -1, TAYLOR_BAD_CALL = -2, TAYLOR_BAD_POINT = -3, TAYLOR_UNFINISHED = -4 };
+enum {
+    TAYLOR_NO_MEMORY = -1, TAYLOR_BAD_CALL = -2, TAYLOR_BAD_POINT = -3, TAYLOR_UNFINISHED = -4,
+    TAYLOR_LOG_FULL = -5
+};
 
 typedef struct {
-    const double *values;
-    ptrdiff_t stride, row_stride; /* in doubles, to the next point and to the next row of data */
+    const fpc_real *values;
+    ptrdiff_t stride, row_stride; /* in real numbers, to the next point and to the next row */
+    ptrdiff_t real;               /* whether a number has one part even in complex arithmetic */
 } taylor_input;
+
+/* An entry has two keys, its member and its kind, and some numbers, of which the first is a time. */
+typedef struct { size_t *keys; fpc_real *values; size_t count, room; } taylor_log;
+
+typedef int taylor_function(size_t n, const fpc_real *arguments, int real, fpc_real *values);
 
 typedef struct {
     int order;
     size_t count;
-    const taylor_input *in;
-    int (*const *functions)(size_t, const double *, int, double *);
-    double *out;
+    fpc_real *out;
     ptrdiff_t out_stride;
-    const double *times;
-    size_t moments;
+    const fpc_real *packed; /* a row of `count` numbers for each input, unless there are `inputs` */
+    const void *tables;
+    const fpc_real *times;
+    size_t rows;
     double tolerance;
+    int *outcomes; /* these two, unless NULL, get each member's outcome and the time it reached */
+    fpc_real *ends;
+    const taylor_input *inputs;
+    taylor_function *const *functions;
+    const fpc_real *absolute;
+    int keep_going, dense;
+    double most_bytes; /* for the logs; with 0 they keep nothing */
+    taylor_log events, steps;
+    void *state;            /* of an unfinished integration */
     volatile int abandoned; /* another thread may set this, to end a long call */
-    /* After TAYLOR_BAD_POINT: the first such point, and the number of the check that it failed. */
+    int stiff;
+    double progress;
+    /* After TAYLOR_BAD_POINT: the first such point, its outcome, and the time it reached. */
     size_t point;
-    int cause;
+    int outcome;
     double time;
 } taylor_call;
 
-/* The unknowns make the residuals vanish. The factors of the Jacobian are kept from `place` on. */
-typedef struct {
-    int size, linear, place;
-    const int *unknowns, *residuals, *jacobian;
-} taylor_system;
-
-enum { TAYLOR_FINITE, TAYLOR_NONZERO, TAYLOR_CONVERGED, TAYLOR_REGULAR };
-typedef struct { int reader, test, subject; } taylor_check;
-
-/* With FPC_ORDER defined, an ordinary differential equation's code serves that order alone. */
-#ifdef FPC_ORDER
-#define TAYLOR_ORDER_FITS(ordinary, order) (!(ordinary) || (order) == FPC_ORDER)
-#else
-#define TAYLOR_ORDER_FITS(ordinary, order) 1
-#endif
-
-#define TAYLOR_EPSILON 0x1p-52
 #define TAYLOR_PRAGMA(text) _Pragma(#text)
 #ifdef __clang__
 #define TAYLOR_UNROLLED TAYLOR_PRAGMA(clang loop unroll(full))
@@ -49,12 +52,12 @@ typedef struct { int reader, test, subject; } taylor_check;
 #define TAYLOR_UNROLLED TAYLOR_PRAGMA(GCC unroll 32)
 #endif
 
-/* Note the first of `count` lanes that has a fault, which is one more than a check's number. */
-FPC_OUTLINE int taylor_refuse(taylor_call *call, size_t first, size_t count, vmask faults) {
+/* Note the first of `count` lanes whose outcome is not 0. */
+FPC_OUTLINE int taylor_refuse(taylor_call *call, size_t first, size_t count, vreal outcomes) {
     FPC_EACH_LANE(lane) {
-        if ((size_t)lane >= count || !faults[lane]) continue;
+        if ((size_t)lane >= count || FPC_LANE(outcomes, lane) == 0) continue;
         call->point = first + (size_t)lane;
-        call->cause = (int)faults[lane] - 1;
+        call->outcome = (int)FPC_LANE(outcomes, lane);
         return TAYLOR_BAD_POINT;
     }
     return 0;
@@ -65,4 +68,28 @@ FPC_INLINE size_t taylor_terms(int variables, int degree) {
     size_t count = degree >= 0;
     for (int i = 1; i <= variables; i++) count = count * (size_t)(degree + i) / (size_t)i;
     return count;
+}
+
+/* Zeroed memory that is freed all at once. Each block starts with the address of the last. */
+typedef struct { void *block; char *next; size_t left; int failed; } taylor_arena;
+
+FPC_OUTLINE void *taylor_take(taylor_arena *arena, size_t count, size_t size) {
+    const size_t bytes = (count * size + 63) / 64 * 64;
+    if (bytes > arena->left || !arena->block) {
+        const size_t room = bytes > 2048 ? bytes : 4096;
+        void **block = count <= SIZE_MAX / 2 / size ? calloc(1, room + 128) : NULL;
+        if (!block) return arena->failed = 1, NULL;
+        *block = arena->block;
+        arena->block = block, arena->left = room;
+        arena->next = (char *)block + 64 + (-(uintptr_t)block & 63);
+    }
+    arena->left -= bytes;
+    return (arena->next += bytes) - bytes;
+}
+
+FPC_OUTLINE void taylor_free(taylor_arena arena) {
+    for (void *last; arena.block; arena.block = last) {
+        last = *(void **)arena.block;
+        free(arena.block);
+    }
 }

@@ -10,18 +10,21 @@ enum { TAYLOR_NOW, TAYLOR_BEFORE, TAYLOR_COMPANION, TAYLOR_POINT };
 
 /* A term is a number times a constant series times a series, perhaps differentiated. A product
    has in place of that series the sum over j of (j + bias*(n - j))/n * left[j] * right[n - j]. */
-typedef struct { double re, im; int factor, series, axis; } taylor_term;
-typedef struct { double re, im; int factor, left, right; double bias; } taylor_product;
+typedef struct { fpc_real re, im; int factor, series, axis, mode; } taylor_term;
+typedef struct { fpc_real re, im; int factor, left, right; fpc_real bias; } taylor_product;
 
 /* With a divisor, terms and products add up to the product of this series and the divisor.
    A series that is nothing but the rate of an `integral` is computed straight into that. */
 typedef struct {
     int kind, position, origin, rate, integral, divisor;
-    double bias;
+    fpc_real bias;
     int first_term, terms, first_product, products;
     char started, remembered, transient, dense;
 } taylor_series;
 
+/* The unknowns make the residuals vanish. */
+typedef struct { int size, linear; const int *unknowns, *residuals, *jacobian; } taylor_system;
+typedef struct { int reader, test, subject, when; } taylor_check;
 typedef struct { int first, last, interleaved, system; } taylor_stage;
 typedef struct { int reader, operand, when, deeper; } taylor_read;
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from fpc.errors import FormulaError
 from fpc.formulas.numbers import Gaussian
-from fpc.ir.taylor.scheme import UNBOUNDED, Convolution, Series, Term
+from fpc.runtime.cauchy.scheme import UNBOUNDED, Convolution, Mode, Series, Term
 
 Value = tuple[Term, ...]  # their sum
 
@@ -149,6 +149,19 @@ class Arithmetic:
             if bit == "1":
                 power = self.multiply(power, base)
         return power
+
+    def gated(self, *branches: tuple[Value, Value]) -> Value:
+        """The sum of those values whose conditions, which are constant, are not 0."""
+        terms = []
+        for condition, value in branches:
+            if value and condition:
+                terms.append(
+                    Term(UNIT, self.stored(condition), self.stored(value), mode=Mode.GATED)
+                )
+        return plain(self.stored(tuple(terms))) if terms else ()
+
+    def conjugate(self, value: Value) -> Value:
+        return plain(self.stored((Term(UNIT, None, self.stored(value), mode=Mode.CONJUGATED),)))
 
     def derivative(self, value: Value, axis: int) -> Value:
         terms = (self.single((term,))._replace(axis=axis) for term in value)

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from fpc.formulas.numbers import Gaussian
-from fpc.ir.taylor.arithmetic import ONE, Arithmetic, Value, negated, number, plain
-from fpc.ir.taylor.scheme import Series, Start
+from fpc.ir.taylor.arithmetic import ONE, Value, plain
+from fpc.ir.taylor.branches import Branches
 
 _BITS = 4
 _SMALL = range(1 << _BITS)
 
 
 def parameter_power(
-    ring: Arithmetic, base: Value, exponent: int, general: Callable[[Value, Value], Value]
+    ring: Branches, base: Value, exponent: int, general: Callable[[Value, Value], Value]
 ) -> Value:
     """By squaring where the exponent is small and whole, and elsewhere as a `general` power.
 
@@ -25,12 +24,10 @@ def parameter_power(
         return plain(ring.stored(value))
 
     def among(members: Iterable[int]) -> Value:
-        mask = ring.stored(number(Gaussian(sum(1 << n for n in members))))
-        start = Start("among", (exponent, mask))
-        return plain(ring.shared(Series("recurrence", ring.flat, start=start)))
+        return ring.among(plain(exponent), list(members))
 
     def chosen(condition: Value, yes: Value, no: Value) -> Value:
-        otherwise = kept(ring.add(plain(ONE), negated(condition)))
+        otherwise = ring.opposite(condition)
         return kept(ring.add(ring.multiply(condition, yes), ring.multiply(otherwise, no)))
 
     power, square = plain(ONE), base

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterator, Sequence
 
-from fpc.ir.taylor.scheme import HIGH_POWER, Base, Series
+from fpc.functions import RECORDS
+from fpc.runtime.cauchy.scheme import Base, Series
 
-_EXPONENTIAL = ("exp", "sinh", "cosh", "tanh")
+HIGH_POWER = 5
 _HIGHEST_POWER = 1e18  # so that it can be written as a float
 
 
@@ -15,7 +16,8 @@ def exponents(series: Sequence[Series]) -> tuple[int, ...]:
     found: list[int] = []
     for one in series:
         function = one.start and one.start.function
-        if function in _EXPONENTIAL or (function == "power" and one.divisor is None):
+        record = RECORDS.get(function) if isinstance(function, str) else None
+        if (record and record.exponential) or (function == "power" and one.divisor is None):
             found += [product.left for product in one.products if one.degrees[0]]
     return tuple(index for index in dict.fromkeys(found) if series[index].degrees[0])
 
@@ -53,4 +55,4 @@ def _other_powers(series: Sequence[Series]) -> Iterator[tuple[int, float, int | 
         if one.start and one.start.function == "power" and one.divisor is not None:
             base, exponent = one.start.arguments
             if one.degrees[0]:
-                yield (base, abs(one.bias), None) if one.bias else (base, 1, exponent)
+                yield (base, float(abs(one.bias)), None) if one.bias else (base, 1, exponent)

@@ -8,34 +8,45 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from fpc.errors import FormulaError
-from fpc.formulas import build, nodes
+from fpc.formulas import build, nodes, solves
 from fpc.formulas.nodes import Formula, Function, Variable, fold
 from fpc.formulas.numbers import Gaussian
-from fpc.functions import ELEMENTARY, LN, SQRT, TANH
+from fpc.formulas.record import Kind, Record, kind_of
+from fpc.functions import ARCCOS, LN, RECORDS, SQRT, TANH
+from fpc.functions.parts import CONJ
+from fpc.functions.piecewise import FLOOR
 from fpc.ir.code import DeclaredFunction
 from fpc.ir.optimiser import regroup
-from fpc.ir.taylor.arithmetic import ONE, UNIT, Arithmetic, Value, as_number, negated, number, plain
+from fpc.ir.taylor.arithmetic import ONE, UNIT, Value, as_number, negated, number, plain
+from fpc.ir.taylor.branches import Branches
 from fpc.ir.taylor.parameter_powers import parameter_power
-from fpc.ir.taylor.scheme import HIGH_POWER, Convolution, Series, Start
+from fpc.ir.taylor.pieces import HOLD, Pieces
+from fpc.ir.taylor.pulses import HIGH_POWER
+from fpc.runtime.cauchy.scheme import Convolution, Series, Start, System
+from fpc.warning import warn
 
+# A function of an order has the next orders in its derivative, without end. So many are kept.
+LADDER_DEPTH = 40
 _NOT_ANALYTIC = "the problem is not analytic"
 _MOST_COMPANIONS = 200
 _HIGHEST_ROOT_POWER = 9
-_ENTIRE = ("exp", "sinh", "cosh", "sin", "cos")
 
 Scope = dict[Formula, Value]
 
 
-class Expander(Arithmetic):
+class Expander(Branches):
     """`constants` gives the parameters, which every scope sees."""
 
-    def __init__(self, variables: Sequence[Variable]) -> None:
-        super().__init__(len(variables))
-        self.space = tuple(variables[1:])
+    def __init__(self, variables: Sequence[Variable], axes: int, pieces: Pieces) -> None:
+        """There is one more axis than variables if a parameter is varied."""
+        super().__init__(axes, len(variables))
+        self.space, self.pieces = tuple(variables[1:]), pieces
+        self.systems: dict[System, str] = {}  # each with the names of its unknowns
+        self.ladders: dict[int, int] = {}  # how many rungs follow each one
         self.constants: Scope = {}
         self.is_complex = False
         self._calls: dict[Start, int] = {}
@@ -66,7 +77,7 @@ class Expander(Arithmetic):
                     raise FormulaError(f"'{name}' can stand here only if it is a parameter")
                 return self.constants[node]
             case nodes.Pi():
-                return self._call(ELEMENTARY["arccos"], [number(-UNIT)])
+                return self._call(ARCCOS, [number(-UNIT)])
             case nodes.Negation():
                 return negated(of[0])
             case nodes.Sum():
@@ -83,6 +94,15 @@ class Expander(Arithmetic):
                 return self._power(scope[radicand], number(exponent / Gaussian(2)))
             case nodes.Power():
                 return self._power(of[0], of[1])
+            case nodes.Call(function) if kind_of(node) in (Kind.CONDITION, Kind.CHOICE):
+                return self.logic(function, of)
+            case nodes.Call(function) if kind_of(node) is Kind.LINEAR_SOLVE:
+                return self._solution(node, scope)
+            case nodes.Call(Record(ladder=ladder) as function) if ladder:
+                return self._rung(function, of[0], of[1], LADDER_DEPTH)
+            case nodes.Call(function) if function in (FLOOR, CONJ, HOLD):
+                own = {FLOOR: self.floor, CONJ: self.conjugate, HOLD: self.held}
+                return own[function](of[0])
             case nodes.Call(function):
                 return self._call(function, of)
             case nodes.Partial(_, variable):
@@ -99,7 +119,8 @@ class Expander(Arithmetic):
             series = self.append(Series("recurrence", self.spread(start.arguments), start=start))
             self._calls[start] = series
             cause = f"{_NOT_ANALYTIC}: {name} has no finite value"
-            self.if_infinite[series] = f"{name} overflows" if start.function in _ENTIRE else cause
+            entire = start.function in RECORDS and RECORDS[start.function].entire
+            self.if_infinite[series] = f"{name} overflows" if entire else cause
             if not self.is_constant(series):
                 define(series)
         return plain(self._calls[start])
@@ -109,8 +130,8 @@ class Expander(Arithmetic):
 
         def define(series: int) -> None:
             if function is SQRT:  # f*f = a
-                self.series[series] = replace(
-                    self.series[series], terms=plain(operands[0]), divisor=series
+                self.series[series] = self.series[series]._replace(
+                    terms=plain(operands[0]), divisor=series
                 )
                 self.if_singular[series] = self._cause("the argument of sqrt vanishes")
             else:
@@ -120,9 +141,60 @@ class Expander(Arithmetic):
         start = Start(function.name if function.builtin else declared, operands)
         return self._started(start, function.name, define)
 
+    def _rung(self, function: Record, order: Value, argument: Value, depth: int) -> Value:
+        """f(order, argument), right through the degree `depth`."""
+        if self._varies(order):
+            raise FormulaError(f"the order of {function.name} cannot vary in a Cauchy problem")
+        known = as_number(order)
+        if known is not None and known.real < 0:
+            reflected = build.call(function, nodes.Number(known), Variable("u"))
+            if isinstance(reflected, nodes.Negation) or reflected.operands[0].detail != known:
+                value = self._rung(function, negated(order), argument, depth)
+                return negated(value) if isinstance(reflected, nodes.Negation) else value
+        start = Start(function.name, (self.stored(order), self.stored(argument)))
+        is_new = start not in self._calls
+        value = self._started(start, function.name, lambda _: None)
+        series = value[0].series
+        if is_new and depth < LADDER_DEPTH:  # its overflow may never matter
+            del self.if_infinite[series]
+        if self._varies(argument) and self.ladders.get(series, 0) < depth:
+            self.ladders[series], slope = depth, Value()
+            for step, weight in function.ladder.items():
+                rung = self._rung(
+                    function, self.add(order, number(Gaussian(step))), argument, depth - 1
+                )
+                slope = self.add(slope, self.multiply(number(Gaussian(weight)), rung))
+            self._chain(series, start.arguments[1], slope)
+        return value
+
+    def _solution(self, node: Formula, scope: Mapping[Formula, Value]) -> Value:
+        """A solution's value has a term for each member, which is an unknown of a system."""
+        if node.detail is solves.MEMBER:
+            return (scope[node.operands[0]][build.integer_of(node.operands[1]) or 0],)
+        if node.detail is solves.MATRIX:
+            return ()
+        rows, right = solves.system_of(node)
+        guess = Series("solved", self.full, origin=self.stored(()))
+        unknowns = [self.append(guess) for _ in right]
+        residuals = []
+        for row, side in zip(rows, right, strict=True):
+            total = negated(scope[side])
+            for entry, unknown in zip(row, unknowns, strict=True):
+                total = self.add(total, self.multiply(scope[entry], plain(unknown)))
+            residuals.append(self.stored(total))
+        jacobian = tuple(self.stored(scope[entry]) for row in rows for entry in row)
+        self.systems[System(tuple(unknowns), tuple(residuals), jacobian, True)] = ""
+        return tuple(plain(unknown)[0] for unknown in unknowns)
+
     def _await_rule(self, series: int, function: Function) -> None:
         if function.rule is None:
             raise _no_rule(function)
+        if function.rule[1] is build.ZERO and not self.space:
+            warn(
+                f"the derivative of '{function.name}' is 0, so it can only be a step that "
+                "integrate does not see",
+                hint="write the step with IF, as in IF(x < 0, 0, 1)",
+            )
         generation = self._inside[1] + (not function.builtin)
         if generation > _MOST_COMPANIONS or (generation > 1 and len(self._waiting) > 10_000):
             raise FormulaError(
@@ -138,7 +210,8 @@ class Expander(Arithmetic):
         variable, rule = function.rule
         (argument,) = started.start.arguments
         scope: Scope = {variable: plain(argument)}
-        top, bottom = (self._evaluate(part, scope) for part in _fraction(*regroup([rule], 1)))
+        shown = self.pieces.rewritten(regroup([rule], 1)[0], variable)
+        top, bottom = (self._evaluate(part, scope) for part in _fraction(shown))
         if function is TANH:
             # 1 - tanh^2 cancels where tanh is near 1.
             sech2 = Start("sech2", (argument,))
@@ -148,18 +221,18 @@ class Expander(Arithmetic):
             self._chain(series, argument, self.divide(top, bottom, self._cause("")))
         else:
             self._chain(series, argument, top)
-            self.series[series] = replace(self.series[series], divisor=divisor, bias=0.0)
+            self.series[series] = self.series[series]._replace(divisor=divisor, bias=0)
             self.if_singular[series] = self._cause("")
 
     def _chain(self, series: int, argument: int, slope: Value) -> None:
         """Let the right side of a recurrence be `slope * D argument`."""
-        scale, factor, companion, _ = self.single(slope)
+        scale, factor, companion = self.single(slope)[:3]
         if self.is_constant(companion):
             terms = self.multiply(slope, plain(argument))
-            self.series[series] = replace(self.series[series], terms=terms)
+            self.series[series] = self.series[series]._replace(terms=terms)
         else:
-            product = Convolution(scale, factor, argument, companion, bias=0.0)
-            self.series[series] = replace(self.series[series], products=(product,))
+            product = Convolution(scale, factor, argument, companion, bias=0)
+            self.series[series] = self.series[series]._replace(products=(product,))
 
     def _power(self, base: Value, exponent: Value) -> Value:
         exact = as_number(exponent)
@@ -204,12 +277,12 @@ class Expander(Arithmetic):
             self._chain(series, self.stored(logarithm), plain(series))
             return
         # a * D f = p * f * D a. For a real number p, one convolution holds both sides.
-        exact, bias = as_number(exponent), 0.0
+        exact, bias = as_number(exponent), Fraction(0)
         if exact is None or exact.imag:
             self._chain(series, base, self.multiply(exponent, plain(series)))
         else:
-            bias = -complex(exact).real
-        self.series[series] = replace(self.series[series], divisor=base, bias=bias)
+            bias = -Fraction(int(exact.real.p), int(exact.real.q))
+        self.series[series] = self.series[series]._replace(divisor=base, bias=bias)
         self.if_singular[series] = self._cause("the base of a power vanishes")
 
 

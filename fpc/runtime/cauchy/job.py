@@ -1,34 +1,37 @@
-"""One call's values, in the form that the numpy and native engines both take."""
+"""One call's work, in the form that the numpy and native engines both take."""
 
 from __future__ import annotations
 
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fpc.runtime.arrays import Array
 
-_OPTIONS = ("order", "times", "tol")
-
-_DEFAULT_MEMORY_LIMIT = 8 << 30
+DEFAULT_MEMORY_LIMIT = 8 << 30
 
 
-class _ArgumentError(TypeError, ValueError):
-    """A value is missing or has no place: a fault both of the call and of the data."""
+class BadPoint(Exception):
+    """A member of the batch has failed, with an `Outcome`, at some time."""
+
+    def __init__(self, point: int, outcome: int, time: float = 0) -> None:
+        super().__init__(point, outcome, time)
+        self.point, self.outcome, self.time = point, outcome, time
 
 
-class _BadPoint(Exception):
-    """Its arguments are the point's number, the cause's number and the time reached."""
+class LogFull(Exception):
+    """The events and steps that are kept would pass the limit on memory."""
 
 
-class _Column:
+class Column:
     """An input of the shape (rows, *batch), taken a stretch of points at a time."""
 
-    def __init__(self, array: Array, shape: tuple[int, ...], dtype: type) -> None:
+    def __init__(self, array: Array, shape: tuple[int, ...], dtype: DTypeLike) -> None:
         rows, *own = array.shape
         self.dtype = dtype
         if math.prod(own) == 1:
@@ -52,45 +55,67 @@ class _Column:
         return array if usable else array.astype(self.dtype)
 
 
-class _Job(NamedTuple):
+class Job(NamedTuple):
     order: int
-    inputs: list[_Column]
+    inputs: list[Column]
     functions: list[Callable[..., Array]]
     out: Array  # of the shape (results, points)
-    numbers: int  # about how many a point's series hold
-    effort: int  # about how many operations a point takes
+
+    def packed(self, start: int, stop: int) -> Array:
+        """All rows of all inputs, for these points."""
+        rows = sum(len(column.array) for column in self.inputs)
+        packed, row = np.empty((rows, stop - start), self.out.dtype), 0
+        for column in self.inputs:
+            packed[row : (row := row + len(column.array))] = column.take(start, stop)
+        return packed
 
 
-def _by_keyword(
-    owner: str, values: Mapping[str, Any], names: Sequence[str]
-) -> dict[str, Any]:
-    """A name that is an option of some call goes with or without its underscore."""
-    found = {}
-    for given, value in values.items():
-        stem = given.removesuffix("_")
-        spellings = (given, stem, f"{stem}_") if stem in _OPTIONS else (given,)
-        name = next((name for name in spellings if name in names), None)
-        if name is None:
-            takes = ", ".join(names) or "none"
-            raise _ArgumentError(f"{owner} takes no value '{given}'; it takes: {takes}")
-        if name in found:
-            raise _ArgumentError(f"{owner} got two values for '{name}'")
-        found[name] = value
-    return found
+class Course(NamedTuple):
+    """What an integration is asked for, besides its job."""
+
+    times: Array
+    tolerance: float
+    degree: int = 0
+    absolute: Array | None = None  # a tolerance for each field
+    keep_going: bool = False
+    dense: bool = False
+    progress: Callable[[float], object] | None = None
+    on_stiffness: Callable[[], object] | None = None
 
 
-def _memory_limit() -> float:
+class Log(NamedTuple):
+    """Entries in the order of time for each member. `values` has a row for each."""
+
+    members: Array
+    kinds: Array
+    times: Array
+    values: Array
+
+
+class Ending(NamedTuple):
+    """By member, its `Outcome` and the time that it reached.
+
+    An event's values are the fields, and a step's its unit and its polynomials.
+    """
+
+    outcomes: Array
+    ends: Array
+    events: Sequence[Log] = ()
+    steps: Sequence[Log] = ()
+
+
+def memory_limit() -> float:
     text = os.environ.get("FPC_MAX_MEMORY", "").strip()
     if not text:
-        return _DEFAULT_MEMORY_LIMIT
+        return DEFAULT_MEMORY_LIMIT
     size = re.fullmatch(r"(\d+\.?\d*(?:E\d+)?) *([KMGT]?)I?B?", text.upper())
     if not size:
         raise ValueError(f"$FPC_MAX_MEMORY must be a size such as 20G, not {text!r}")
     return float(size[1]) * (1 << 10 * " KMGT".index(size[2] or " "))
 
 
-def _check_memory(call: str, size: int) -> None:
-    if size > (limit := _memory_limit()):
+def check_memory(call: str, size: int) -> None:
+    if size > (limit := memory_limit()):
         needed = f"{size / 2**30:,.3g} GiB" if size < 1e300 else "far too much"
         raise ValueError(
             f"{call} needs {needed}, past the memory limit of "

@@ -1,59 +1,36 @@
-"""The series of a problem at a block of points, in numpy."""
+"""The series of a partial differential equation at a block of points, in numpy."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from fpc.runtime.arrays import Array
-from fpc.runtime.cauchy.job import _Job
-from fpc.runtime.cauchy.numpy_newton import _Factors, _solve_at_point
-from fpc.runtime.cauchy.numpy_products import _Convolver, _Space
-from fpc.runtime.cauchy.numpy_scheme import (
-    _Base,
-    _Check,
-    _Series,
-    _Stage,
-    _Start,
-    _start_value,
-    _System,
-    _Term,
-)
-from fpc.runtime.cauchy.numpy_sums import _run_steps, _Step, _Sum
-from fpc.runtime.cauchy.terms import _Needs
+from fpc.runtime.cauchy.job import Job
+from fpc.runtime.cauchy.needs import Needs
+from fpc.runtime.cauchy.numpy_products import Convolver, Space
+from fpc.runtime.cauchy.numpy_sums import Step, Sum, run_steps
+from fpc.runtime.cauchy.numpy_workspace import Builtins, NumpyWorkspace, gate
+from fpc.runtime.cauchy.scheme import Mode, Scheme, Start, Term, remembered
+from fpc.runtime.solvers.lanes import Numbers
+from fpc.runtime.solvers.newton import Equations
 
 
-class _Scheme(NamedTuple):
-    series: Sequence[_Series]
-    stages: Sequence[_Stage]
-    checks: Sequence[_Check]
-    constant: Sequence[int]  # the series that depend on no variable
-    remembered: Sequence[int]  # those whose earlier slices are read
-    transient: Sequence[int]  # those that only serve to solve a system
-    exponents: Sequence[int]  # the arguments of exponential functions
-    bases: Sequence[_Base]
-    needs: _Needs
-
-
-class _Layout:
+class Layout:
     """What all blocks of a call share. `depths[k][s]` is the degree to compute."""
 
-    def __init__(self, scheme: _Scheme, order: int) -> None:
-        needs = scheme.needs
+    def __init__(self, scheme: Scheme, order: int) -> None:
+        needs = Needs(scheme)
         variables = len(needs.degrees[0]) - 1
         self.depths = needs.depths(order)
-        if not variables:  # where all values at the point are checked
-            self.depths[0] = [0] * len(needs.degrees)
         for k, row in enumerate(self.depths):
             for series, (in_time, *in_space) in enumerate(needs.degrees):
                 row[series] = min(row[series], sum(in_space)) if k <= in_time else -1
-        self.space = _Space(variables, max(order * bool(variables), *self.depths[0]))
+        self.space = Space(variables, max(order, *self.depths[0]))
         # The slices above 0 of a series that is not remembered take turns in one place.
-        most = dict.fromkeys(scheme.remembered, order + 1)
+        most = dict.fromkeys(remembered(scheme.series, scheme.fields), order + 1)
         self.shapes = [
             (
                 max(1, min(sum(depth >= 0 for depth in column), most.get(series, 2))),
@@ -63,22 +40,25 @@ class _Layout:
         ]
 
 
-class _Expansion:
+class Expansion(NumpyWorkspace):
     """Arrays of the shape (slices, terms in space, points), and steps to fill them."""
 
-    def __init__(self, scheme: _Scheme, layout: _Layout, job: _Job, width: int) -> None:
+    def __init__(
+        self, scheme: Scheme, builtins: Builtins, layout: Layout, job: Job, width: int
+    ) -> None:
+        # The first axis of the lanes lets one Jacobian serve many terms at once.
+        super().__init__((1, width), job.out.dtype, builtins)
         self.scheme, self.job = scheme, job
-        self.depths, self.space = layout.depths, layout.space
-        dtype = job.out.dtype.type
+        self.depths, self.space, dtype = layout.depths, layout.space, job.out.dtype
         self.arrays = [np.zeros((*shape, width), dtype) for shape in layout.shapes]
         self.values = [array[0, 0] for array in self.arrays]
-        self.convolver = _Convolver(self.space, job.order, width, dtype)
+        self.convolver = Convolver(self.space, job.order, width, dtype)
         self.spare, self.known = np.empty((2, self.space.starts[-1], width), dtype)
-        # In row k - 1, the unit in which time is counted, over k.
-        self.shares = np.ones(width, dtype) / np.arange(1, job.order + 1)[:, None]
-        self.shaking = 0
-        # By a system's first unknown: its factors, where regular, where converged.
-        self.solved: dict[int, tuple[_Factors, Array, Array]] = {}
+        self.equations = [
+            Equations(self, number, len(system.unknowns))
+            for number, system in enumerate(scheme.systems)
+        ]
+        self.point_steps: dict[int, list[Step]] = {}
 
     def read_inputs(self, points: slice) -> None:
         for series, array in zip(self.scheme.series, self.arrays, strict=True):
@@ -94,14 +74,16 @@ class _Expansion:
         found: Array = array[min(k, len(array) - 1)]
         return found if self.depths[k][series] >= 0 else found[:0]
 
-    def slice_steps(self, k: int, kept: Container[int] = ()) -> Iterator[_Step]:
-        """For slice k of the series that are not `kept` as they are."""
+    def slice_steps(self, k: int) -> Iterator[Step]:
         depths = self.depths[k]
         for stage in self.scheme.stages:
-            members = [s for s in stage.members if depths[s] >= 0 and s not in kept]
-            if stage.system and depths[stage.system.unknowns[0]] >= 0:
+            members = [s for s in range(stage.first, stage.last) if depths[s] >= 0]
+            if stage.system is not None and members:
                 if not k:
-                    yield self.root_step(stage.system, members, bool(kept))
+                    self.point_steps[stage.system] = list(
+                        self.degree_steps(members, 0, 0)
+                    )
+                    yield partial(self.solve, stage.system)
                 yield from self.system_steps(stage.system, members, k)
             elif k or (len(members) == 1 and not self.scheme.series[members[0]].start):
                 for series in members:
@@ -110,42 +92,40 @@ class _Expansion:
                 for degree in range(max((depths[s] for s in members), default=-1) + 1):
                     yield from self.degree_steps(members, 0, degree)
 
-    def degree_steps(self, members: list[int], k: int, degree: int) -> Iterator[_Step]:
+    def degree_steps(self, members: list[int], k: int, degree: int) -> Iterator[Step]:
         for series in members:
             if degree <= self.depths[k][series]:
                 yield from self.series_steps(series, k, range(degree, degree + 1))
 
-    def root_step(self, system: _System, members: list[int], predicted: bool) -> _Step:
-        """Solves a system at the point, from the guesses unless it is `predicted`."""
-        unknowns, values = system.unknowns, self.values
-        steps = list(self.degree_steps(members, 0, 0))
-        starts = [s if predicted else self.scheme.series[s].origin for s in unknowns]
+    def solve(self, number: int) -> None:
+        system, equations = self.scheme.systems[number], self.equations[number]
+        for place, unknown in enumerate(system.unknowns):
+            equations.unknowns[place] = self.values[
+                self.scheme.series[unknown].origin or 0
+            ]
+        equations.solve_linear() if system.linear else equations.solve()
 
-        def evaluate(trial: Array) -> tuple[Array, _Factors]:
-            for unknown, value in zip(unknowns, trial, strict=True):
-                values[unknown][:] = value
-            _run_steps(steps)
-            matrix = np.array([values[entry] for entry in system.jacobian])
-            residuals = np.array([values[residual] for residual in system.residuals])
-            return residuals, _Factors(matrix.reshape(len(trial), *trial.shape))
+    def set_unknowns(self, system: int, unknowns: Numbers) -> None:
+        for place, unknown in enumerate(self.scheme.systems[system].unknowns):
+            self.values[unknown][:] = unknowns[place, 0]
+        run_steps(self.point_steps[system])
 
-        def solve() -> None:
-            start = np.array([values[series] for series in starts])
-            self.solved[unknowns[0]] = _solve_at_point(evaluate, start, system.linear)
+    def get_equations(self, system: int, residuals: Numbers, jacobian: Numbers) -> None:
+        residuals[:, 0] = [
+            self.values[s] for s in self.scheme.systems[system].residuals
+        ]
+        jacobian[:, 0] = [self.values[s] for s in self.scheme.systems[system].jacobian]
 
-        return solve
-
-    def system_steps(
-        self, system: _System, members: list[int], k: int
-    ) -> Iterator[_Step]:
+    def system_steps(self, number: int, members: list[int], k: int) -> Iterator[Step]:
         """A residual's coefficient is linear in the unknowns', through the Jacobian."""
+        system = self.scheme.systems[number]
         first, transient = system.unknowns[0], set(self.scheme.transient)
         lasting = [series for series in members if series not in transient]
 
         def correct(rows: slice) -> None:
             residuals = np.array([self.slice_of(s, k)[rows] for s in system.residuals])
-            corrections = self.solved[first][0].correction(residuals)
-            for unknown, correction in zip(system.unknowns, corrections, strict=True):
+            self.equations[number].factors.correct(residuals)
+            for unknown, correction in zip(system.unknowns, residuals, strict=True):
                 self.arrays[unknown][k, rows] = correction
 
         for degree in range(int(not k), self.depths[k][first] + 1):
@@ -156,7 +136,7 @@ class _Expansion:
             yield partial(correct, rows)
             yield from self.degree_steps(lasting, k, degree)
 
-    def series_steps(self, index: int, k: int, degrees: range) -> Iterator[_Step]:
+    def series_steps(self, index: int, k: int, degrees: range) -> Iterator[Step]:
         """For the terms of a series in slice k that have these degrees in space."""
         series = self.scheme.series[index]
         rows = self.space.rows(degrees[0], degrees[-1])
@@ -166,40 +146,33 @@ class _Expansion:
         elif series.kind == "recurrence":
             yield from self.recurrence_steps(index, k, degrees, out)
         elif series.kind == "integral":
-            source = self.slice_of(series.rate if k else series.origin, max(k - 1, 0))
-            part, share = source[rows], self.shares[k - 1] if k else 1
+            source = self.slice_of(
+                (series.rate if k else series.origin) or 0, max(k - 1, 0)
+            )
+            part, share = source[rows], self.real.type(1) / max(k, 1)
             yield partial(np.multiply, part, share, out[: len(part)])
         elif series.kind == "coordinate":
-            slopes = self.space.exponents[rows] @ self.scheme.needs.degrees[index][1:]
+            slopes = self.space.exponents[rows] @ series.degrees[1:]
             yield partial(np.copyto, out, slopes[:, None])
-            yield partial(np.copyto, out[0], self.values[series.origin])
-        if series.kind == "recurrence" and not k and not self.space.variables:
-            # Users' functions may be far less exact than the library's.
-            declared = series.start and isinstance(series.start.function, int)
-            yield partial(self.shake, index, 2.0**-30 if declared else 2.0**-46)
+            yield partial(np.copyto, out[0], self.values[series.origin or 0])
 
-    def shake(self, series: int, share: float) -> None:
-        """Unless `shaking` is 0, change a value by about that share of itself."""
-        if self.shaking:
-            self.values[series] *= 1 + share * math.sin(self.shaking * (series + 0.5))
-
-    def start(self, out: Array, start: _Start) -> None:
+    def start(self, out: Array, start: Start) -> None:
         function, operands, real = start
         arguments = [self.values[s].real if real else self.values[s] for s in operands]
         if isinstance(function, int):
             out[:] = self.job.functions[function](*arguments)
         else:
-            out[:] = _start_value(function, *arguments)
+            out[:] = self.builtins[function](*arguments)
 
     def recurrence_steps(
         self, index: int, k: int, degrees: range, out: Array
-    ) -> Iterator[_Step]:
+    ) -> Iterator[Step]:
         series, arrays = self.scheme.series[index], self.arrays
         rows = self.space.rows(degrees[0], degrees[-1])
-        total = _Sum(out if series.divisor is None else self.known[rows], self.spare)
+        total = Sum(out if series.divisor is None else self.known[rows], self.spare)
         for term in series.terms:
             yield from self.term_steps(total, term, k, rows)
-        for number, left, right, bias, factor in series.products:
+        for number, factor, left, right, bias in series.products:
             room, sides = total.room(len(out)), (arrays[left], arrays[right])
             yield from self.convolver.convolve(room, *sides, bias, k, degrees)
             yield from total.add(room, number, self.factor(factor))
@@ -221,10 +194,17 @@ class _Expansion:
                 yield partial(np.multiply, known, 0.5, known)
             yield partial(np.divide, known, divisor, self.slice_of(index, k)[rows])
 
-    def term_steps(
-        self, total: _Sum, term: _Term, k: int, rows: slice
-    ) -> Iterator[_Step]:
+    def term_steps(self, total: Sum, term: Term, k: int, rows: slice) -> Iterator[Step]:
         source, factor = self.slice_of(term.series, k), self.factor(term.factor)
+        if term.mode != Mode.PLAIN:
+            part = source[rows]
+            room = total.room(len(part))
+            if term.mode == Mode.GATED:
+                yield partial(gate, factor, part, room)
+            else:
+                yield partial(np.conj, part, room)
+            yield from total.add(room, term.number)
+            return
         if term.axis is None:
             yield from total.add(source[rows], term.number, factor)
             return
@@ -242,15 +222,8 @@ class _Expansion:
         return None if series is None else self.values[series]
 
     def faults(self) -> Array:
-        """At each point, the number of the first check that fails, or else -1."""
-        faults = np.full(len(self.values[0]), -1)
-        for number, (reader, test, subject) in enumerate(self.scheme.checks):
-            if self.depths[0][reader] < 0:
-                continue
-            if test in ("finite", "nonzero"):
-                value = self.values[subject]
-                passed = np.isfinite(value) if test == "finite" else value != 0
-            else:
-                passed = self.solved[reader][1 if test == "regular" else 2]
-            faults[(faults < 0) & ~passed] = number
-        return faults
+        checks = [
+            (test, subject, when) if self.depths[0][reader] >= 0 else None
+            for reader, test, subject, _, when in self.scheme.checks
+        ]
+        return self.failed_checks(checks, self.values, self.equations)[0]  # type: ignore[no-any-return]

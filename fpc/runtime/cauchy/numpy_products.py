@@ -7,46 +7,47 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fpc.runtime.arrays import Array
-from fpc.runtime.cauchy.numpy_sums import _Step
-from fpc.runtime.cauchy.terms import _exponents, _term_count, _term_rank
+from fpc.runtime.cauchy.numpy_sums import Step
+from fpc.runtime.cauchy.terms import term_count, term_exponents, term_rank
 
-_Collector = Callable[[Array, Array], None]
+Collector = Callable[[Array, Array], None]
 
 
-class _Space:
+class Space:
     """The terms in the space variables, through some degree, and how they combine."""
 
     def __init__(self, variables: int, depth: int) -> None:
         self.variables = variables
-        self.exponents = _exponents(variables, depth)
-        self.starts = [
-            _term_count(variables, degree - 1) for degree in range(depth + 2)
-        ]
+        self.exponents = term_exponents(variables, depth)
+        self.starts = [term_count(variables, degree - 1) for degree in range(depth + 2)]
         self.degrees = self.exponents.sum(axis=1)
         steps = np.eye(variables, dtype=np.int64)
-        self.raised = [_term_rank(self.exponents + step) for step in steps]
+        self.raised = [term_rank(self.exponents + step) for step in steps]
         # The most pairs of terms whose degrees have one sum.
         self.pairs = math.comb(depth + max(2 * variables - 1, 0), depth)
-        self.collectors: dict[tuple[range, int], _Collector] = {}
+        self.collectors: dict[tuple[range, int], Collector] = {}
 
     def rows(self, low: int, high: int) -> slice:
         return slice(self.starts[low], self.starts[high + 1])
 
-    def collector(self, own: range, n: int) -> _Collector:
+    def collector(self, own: range, n: int) -> Collector:
         """Adds up the products of terms of the degrees `own` with their cofactors.
 
         It takes a row for each such pair, and the rows of degree n to set.
         """
         if (own, n) not in self.collectors:
             sides = [[self.exponents[self.rows(d, d)] for d in (m, n - m)] for m in own]
-            ranks = [_term_rank(left[:, None] + right).ravel() for left, right in sides]
-            self.collectors[own, n] = _collector(np.concatenate(ranks) - self.starts[n])
+            ranks = [term_rank(left[:, None] + right).ravel() for left, right in sides]
+            self.collectors[own, n] = make_collector(
+                np.concatenate(ranks) - self.starts[n]
+            )
         return self.collectors[own, n]
 
 
-def _collector(targets: Array) -> _Collector:
+def make_collector(targets: Array) -> Collector:
     """Run by run or, where the calls would be short, by a matrix of zeros and ones."""
     rows = np.arange(targets.max() + 1)
     small = len(rows) * len(targets) <= 1 << 16
@@ -56,7 +57,8 @@ def _collector(targets: Array) -> _Collector:
 
     def collect(parts: Array, out: Array) -> None:
         if matrix is not None and parts.shape[1] < 1024:
-            np.dot(matrix, parts.view(float), out.view(float))
+            real = out.real.dtype
+            np.dot(matrix.astype(real, copy=False), parts.view(real), out.view(real))
             return
         out.fill(0)
         for row, first, end in runs:
@@ -66,17 +68,17 @@ def _collector(targets: Array) -> _Collector:
     return collect
 
 
-class _Convolver:
+class Convolver:
     """Makes the steps of products for arrays of one width and type."""
 
-    def __init__(self, space: _Space, order: int, points: int, dtype: type) -> None:
+    def __init__(self, space: Space, order: int, points: int, dtype: DTypeLike) -> None:
         self.space = space
         self.parts: Array = np.empty((max(space.pairs, order + 1), points), dtype)
         self.middle: Array = np.empty((space.starts[-1], points), dtype)
 
     def convolve(
         self, total: Array, a: Array, b: Array, bias: float, k: int, degrees: range
-    ) -> Iterator[_Step]:
+    ) -> Iterator[Step]:
         """Set `total` to those degrees in slice k of a and b's weighted product."""
         first = max(k + 1 - len(b), int(k > 0 and not bias))
         times = range(first, min(k + 1, len(a)))
@@ -104,7 +106,7 @@ class _Convolver:
         k: int,
         times: range,
         n: int,
-    ) -> Iterator[_Step]:
+    ) -> Iterator[Step]:
         """The terms of degree n. The slices `times` of a face their cofactors in b."""
         space = self.space
         low = max(n - int(space.degrees[b.shape[1] - 1]), int(not k and not bias))
@@ -114,7 +116,7 @@ class _Convolver:
             return
         weights = None
         if bias != 1:
-            grades = np.array(times if k else own)
+            grades = np.array(times if k else own, a.real.dtype)
             weights = ((grades + bias * ((k or n) - grades)) / (k or n)).astype(a.dtype)
         if space.variables > 1:
             done = 0
@@ -124,7 +126,7 @@ class _Convolver:
                     done : (done := done + left.shape[1] * right.shape[1])
                 ]
                 weight = weights if k or weights is None else weights[m - low, None]
-                yield partial(_outer_products, left, right, weight, parts)
+                yield partial(outer_products, left, right, weight, parts)
             yield partial(space.collector(own, n), self.parts[:done], out)
             return
         a, b = a[:, low : own.stop], b[:, n + 1 - own.stop : n + 1 - low][:, ::-1]
@@ -140,7 +142,7 @@ class _Convolver:
         yield partial(np.dot, weights, parts, out[0])
 
 
-def _outer_products(a: Array, b: Array, weights: Array | None, out: Array) -> None:
+def outer_products(a: Array, b: Array, weights: Array | None, out: Array) -> None:
     """Each term of a times each of b, summed over the slices."""
     if weights is not None:
         a = a * weights[:, None, None]

@@ -13,15 +13,15 @@ import numpy as np
 
 from fpc.runtime.arrays import Array
 
-_Step = Callable[[], object]
+Step = Callable[[], object]
 
 
-def _run_steps(steps: Iterable[_Step]) -> None:
+def run_steps(steps: Iterable[Step]) -> None:
     for step in steps:
         step()
 
 
-class _Sum:
+class Sum:
     """Steps that add up multiples of arrays in `out`, with the fewest passes."""
 
     def __init__(self, out: Array, spare: Array) -> None:
@@ -35,7 +35,7 @@ class _Sum:
 
     def add(
         self, part: Array, scale: complex | Array, factor: Array | None = None
-    ) -> Iterator[_Step]:
+    ) -> Iterator[Step]:
         """`part` may lack the last rows. An array `scale` has a number for each row."""
         if not len(part):
             return
@@ -58,7 +58,7 @@ class _Sum:
         yield partial(combine, self.sofar[: len(part)], part, out)
         self.sofar = self.out
 
-    def finish(self) -> Iterator[_Step]:
+    def finish(self) -> Iterator[Step]:
         if self.sofar is None:
             yield partial(self.out.fill, 0)
         elif self.sofar is not self.out:

@@ -2,180 +2,236 @@
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+import re
+import zlib
+from collections.abc import Iterator
+from functools import cache
 
-from fpc.formulas.numbers import Gaussian
-from fpc.ir.taylor.scheme import UNBOUNDED, Series, Stage
+from fpc.errors import FormulaError
+from fpc.functions import RECORDS, Record
+from fpc.ir.precision import Precision
+from fpc.runtime.cauchy.keywords import Signature
+from fpc.runtime.cauchy.scheme import Scheme
 from fpc.targets import templates
-from fpc.targets.cauchy.c_source import problem_code, shared_files
+from fpc.targets.c_library import c_library
+from fpc.targets.calls import is_passed, numpy_call
+from fpc.targets.cauchy.c_engine import (
+    builtins_of,
+    engine_texts,
+    function_names,
+    method_class,
+    shared_files,
+)
+from fpc.targets.cauchy.listing import Listing, words
 from fpc.targets.cauchy.problem import Problem
-from fpc.targets.embedding import runtime_module
+from fpc.targets.cauchy.summary import python_calls, summary_of
+from fpc.targets.literals import Code, call
 from fpc.targets.names import fresh_name
-from fpc.targets.numpy_code import python_literal
-from fpc.targets.python_text import bracketed, text_literal
-from fpc.targets.sections import PythonSection, Summary
+from fpc.targets.sections import PythonSection
+
+_NOTATION = """ANY Outline Recurrences chain conjugate constant coordinate function gated given
+    integral of_degree one read_scheme solved zero"""
+# The module of fpc.runtime.cauchy from which each name comes.
+_HOMES = {
+    **dict.fromkeys(_NOTATION.split(), "notation"),
+    "Signature": "keywords",
+    "TaylorPolynomials": "result",
+    "OrdinaryProblem": "ordinary_problem",
+    "PartialProblem": "partial_problem",
+    "NumpyOrdinary": "numpy_ordinary",
+    "NumpyPartial": "numpy_partial",
+    "NativeOrdinary": "native_ordinary",
+    "NativePartial": "native_partial",
+    "Supplied": "native_call",
+    "path_type": "path",
+    "radau_constants": "radau_constants",
+    "refuse": "deferred",
+}
+_RECURRENCES = '''\
+def {name}(s: Recurrences) -> None:
+    """Each line defines a power series in {variables}.
+
+    chain(a, g) has the derivative g*a'. A function has its own value at the point, and
+    `then` gives its other terms.
+    """
+'''
 
 
-class _Code(NamedTuple):
-    """Text as it stands or, with `closing`, the opening of a bracketed list of `items`."""
-
-    text: str
-    items: Sequence[_Code] = ()
-    closing: str = ""
-
-    def lines(self, indent: int = 0) -> str:
-        items = [item.lines(indent + 4) for item in self.items]
-        return bracketed(indent, self.text, items, self.closing)
-
-
-def _code(value: object) -> _Code:
-    match value:
-        case _Code():
-            return value
-        case str():
-            return _Code(json.dumps(value, ensure_ascii=False))
-        case Gaussian():
-            return _Code(python_literal(complex(value) if value.imag else complex(value).real).text)
-        case list() | tuple():
-            return _Code("[", [_code(item) for item in value], "]")
-    return _Code(repr(value))
+def signature_call(signature: Signature, precision: Precision) -> Code:
+    lists = (
+        "variables",
+        "unknowns",
+        "fields",
+        "parameters",
+        "data",
+        "functions",
+        "varied",
+        "events",
+    )
+    return call(
+        "Signature",
+        signature.name,
+        **{key: words(names) for key in lists if (names := getattr(signature, key))},
+        written=None if signature.written == signature.unknowns else words(signature.written),
+        real=words(sorted(signature.real)) if signature.real else None,
+        shapes=signature.shapes or None,
+        is_complex=signature.is_complex or None,
+        dtype=None if precision is Precision.DOUBLE else Code(f"np.{precision.dtype}"),
+    )
 
 
-def _call(name: str, /, *arguments: object, **keywords: object) -> _Code:
-    """Keywords whose value is None are left out."""
-    named = [(key, _code(value)) for key, value in keywords.items() if value is not None]
-    items = [*map(_code, arguments), *(c._replace(text=f"{key}={c.text}") for key, c in named)]
-    return _Code(f"{name}(", items, ")")
+class ProblemWriter:
+    """`taken` has the module's global names, and gains those that the problem adds."""
 
+    def __init__(self, problem: Problem, target: str, taken: set[str]) -> None:
+        self._problem, self._target, self._taken = problem, target, taken
+        self._imports = {"import numpy as np"}
+        self._code: list[str] = []
+        self._bindings: list[str] = []
+        self._texts: dict[str, str] = {}
+        self._schemes = [form for form in problem.forms.values() if isinstance(form, Scheme)]
+        self.signature = self._bound(
+            "signature", signature_call(problem.signature, problem.precision)
+        )
 
-def _statement(name: str, value: _Code) -> str:
-    return value._replace(text=f"{name} = {value.text}").lines()
-
-
-def _text_name(file: str) -> str:
-    return f"_TAYLOR_{file.removeprefix('cauchy/').removesuffix('.c').upper()}"
-
-
-def python_problem(problem: Problem, target: str, taken: set[str]) -> PythonSection:
-    def private(role: str) -> str:
-        taken.add(name := fresh_name(f"_{problem.name}_{role}_", taken))
+    def _private(self, role: str) -> str:
+        self._taken.add(name := fresh_name(f"_{self._problem.name}_{role}_", self._taken))
         return name
 
-    needs, source = private("needs"), private("source")
-    statements = [_statement(needs, _needs(problem))]
-    shared = {}
-    if target == "native":
-        shared = {
-            "CALLBACK_C": templates.read("c/callback.c"),
-            "PRELUDE_C": templates.read("c/prelude.c"),
-        }
-        shared |= {_text_name(file): templates.read(file) for file in shared_files(problem)}
-        entries = templates.render("cauchy/native_entries.c.j2", is_ode=problem.is_ordinary)
-        statements.append(f"{source} = {text_literal(problem_code(problem) + entries)}")
-        texts = [*shared, source]
-        arities = [function.arity for function in problem.scheme.functions]
-        sources = _Code("(", [_Code(text) for text in texts], ")")
-        engine = _call("_NativeEngine", sources, problem.is_ordinary, arities)
-    else:
-        statements.append(_statement(source, _scheme(problem, needs)))
-        engine = _call("_NumpyEngine", _Code(source))
-    arguments = [_signature(problem), _Code(needs), engine]
-    if problem.is_ordinary:
-        arguments.append(_Code(trajectory := private("trajectory")))
-        fields = "".join(f"    {field}: Array\n" for field in problem.fields)
-        statements.append(f"\nclass {trajectory}(NamedTuple):\n{fields}")
-    kind = "_OrdinaryProblem" if problem.is_ordinary else "_CauchyProblem"
-    statements.append(_statement(problem.name, _call(kind, *arguments)))
-    bindings = "\n\n".join(statements)
-    modules = ["problem", "terms", f"{target}_engine", *["numpy_scheme"] * (target == "numpy")]
-    imports = [
-        f"from fpc.runtime.cauchy.{module} import {name}"
-        for module in modules
-        for name in runtime_module(f"fpc.runtime.cauchy.{module}").names
-        if name in bindings
-    ]
-    return PythonSection(
-        problem.name, Summary("", "taylor"), "\n".join(imports), "", bindings, shared
+    def _bound(self, role: str, value: Code) -> Code:
+        name = self._private(role)
+        self._bindings.append(value.after(f"{name} = ").lines())
+        return Code(name)
+
+    def add(self, imports: str, bindings: str) -> None:
+        """Statements on which the keywords of `section` rest."""
+        self._imports.update(imports.splitlines())
+        self._bindings += [bindings] * bool(bindings)
+
+    def section(self, name: str | None = None, **keywords: object) -> PythonSection:
+        """A problem that only the module itself uses has a `name` of its own."""
+        problem = self._problem
+        arguments = [self.signature, self._engines()]
+        if problem.is_ordinary:
+            kind = self._private("trajectory")
+            fields = Code(f"{self.signature.text}.fields")
+            self._bindings.append(call("path_type", kind, fields).after(f"{kind} = ").lines())
+            arguments.append(Code(kind))
+            keywords["stiff"] = problem.spec.problem.stiff or None
+        made = call(
+            "OrdinaryProblem" if problem.is_ordinary else "PartialProblem", *arguments, **keywords
+        )
+        self._bindings.append(made.after(f"{name or problem.name} = ").lines())
+        if "_TaylorPolynomials" not in self._taken:
+            self._taken.add("_TaylorPolynomials")
+            self._bindings.append(
+                "_TaylorPolynomials = TaylorPolynomials  # as release 1.0 pickled it"
+            )
+        code, bindings = "\n\n\n".join(self._code), "\n".join(self._bindings)
+        used = set(re.findall(r"(?<![\w.\"])[A-Za-z_]+(?=[(,) ])", f"{code}\n{bindings}"))
+        self._imports.update(
+            f"from fpc.runtime.cauchy.{_HOMES[n]} import {n}" for n in used & _HOMES.keys()
+        )
+        summary = None if name else summary_of(problem, python_calls(problem))
+        imports = "\n".join(sorted(self._imports))
+        return PythonSection(name or problem.name, summary, imports, code, bindings, self._texts)
+
+    def _engines(self) -> Code:
+        """A function that makes the engine for real or for complex numbers."""
+        forms, read = self._problem.forms, dict[int, Code]()
+        lines = []
+        for is_complex, form in reversed(forms.items()):
+            if isinstance(form, str):
+                made = call("refuse", form)
+            else:
+                read[id(form)] = read.get(id(form)) or self._scheme(form, is_complex)
+                made = self._engine(read[id(form)], form, is_complex)
+            indent = 8 if is_complex and len(forms) > 1 else 4
+            lines += ["    if is_complex:"] * (indent == 8)
+            lines.append(" " * indent + made.after("return ").lines(indent))
+        name = self._private("engine")
+        self._imports.add("from typing import Any")
+        self._bindings.append(
+            "\n".join([f"\n\ndef {name}(is_complex: bool) -> Any:", *lines, "\n"])
+        )
+        return Code(name)
+
+    def _scheme(self, scheme: Scheme, is_complex: bool) -> Code:
+        signature = self._problem.signature
+        apart = is_complex and self._problem.forms.get(False, scheme) is not scheme
+        name = self._private("complex_recurrences" if apart else "recurrences")
+        listing = Listing(scheme, signature.functions)
+        head = _RECURRENCES.format(name=name, variables=", ".join(signature.variables))
+        self._code.insert(0, head + "\n".join(f"    {line}" for line in listing.statements()))
+        return call("read_scheme", Code(name), self._bound("outline", listing.outline()))
+
+    def _engine(self, scheme: Code, form: Scheme, is_complex: bool) -> Code:
+        problem, native = self._problem, self._target == "native"
+        functions = dict(self._in_python(form, is_complex, native))
+        arguments: list[object] = [scheme, functions]
+        if native:
+            names = function_names(self._schemes, shared=problem.is_ordinary)
+            supplied = call("Supplied", functions, len(problem.signature.functions))
+            arguments = [
+                scheme,
+                supplied,
+                Code(f"{words(names).text}.split()"),
+                self._sources(names),
+                is_complex,
+            ]
+        elif problem.is_ordinary:
+            kind = method_class(problem.method)
+            self._imports.add(f"from {kind.__module__} import {kind.__name__}")
+            arguments.append(Code(kind.__name__))
+        if problem.is_ordinary:
+            arguments.append(Code(f"np.{problem.precision.dtype}"))
+            arguments += [call("radau_constants")] * problem.spec.problem.stiff
+        return call(
+            self._target.title() + ("Ordinary" if problem.is_ordinary else "Partial"), *arguments
+        )
+
+    def _in_python(
+        self, scheme: Scheme, is_complex: bool, native: bool
+    ) -> Iterator[tuple[str, Code]]:
+        """The built-in functions that numpy has to compute."""
+        for record in (RECORDS[name] for name in builtins_of([scheme])):
+            if not native or is_passed(record, is_complex):
+                arguments = ["a", "b"][: record.arity]
+                text, imports = numpy_function(
+                    record, arguments, is_complex, self._problem.precision
+                )
+                self._imports.update(imports)
+                yield record.name, Code(f"lambda {', '.join(arguments)}: {text}")
+
+    def _sources(self, functions: tuple[str, ...]) -> Code:
+        problem = self._problem
+        key = (problem.method if problem.is_ordinary else None, functions, problem.precision)
+        texts = _native_texts(*key)
+        stem = f"{(key[0] or 'partial').upper()}_{zlib.crc32(repr(functions).encode()):08X}"
+        self._texts |= {f"{stem}_BEFORE_C": texts[0], f"{stem}_AFTER_C": texts[1]}
+        return Code(f"({stem}_BEFORE_C, {stem}_AFTER_C)")
+
+
+@cache
+def _native_texts(
+    method: str | None, functions: tuple[str, ...], precision: Precision
+) -> tuple[str, str]:
+    before, after = engine_texts(method, functions, precision)
+    shared = list(map(templates.read, shared_files(bool(method))))
+    library = c_library(*shared, before, after)
+    head = [f"#define FPC_PRECISION {precision.bits}", templates.read("c/callback.c"), library]
+    return "\n".join([*head, *shared, before]), after + "\n" + templates.read(
+        "cauchy/native_entries.c"
     )
 
 
-def _signature(problem: Problem) -> _Code:
-    lists = ("variables", "unknowns", "written", "parameters", "data", "functions", "real")
-    return _call(
-        "_Signature",
-        name=problem.name,
-        **{key: getattr(problem, key) for key in lists},
-        is_complex=problem.scheme.is_complex,
-        causes=problem.causes,
-    )
-
-
-def _needs(problem: Problem) -> _Code:
-    scheme = problem.scheme
-    degrees = [[_Code("_ANY") if d == UNBOUNDED else d for d in s.degrees] for s in scheme.series]
-    reads = [
-        _call("", reader, operand, _Code(f"_{when.name}"), deeper)
-        for reader, operand, when, deeper in scheme.reads
-    ]
-    return _call(
-        "_Needs",
-        degrees=degrees,
-        reads=reads,
-        unknowns=scheme.unknowns,
-        fields=scheme.fields,
-        data=problem.data_count,
-        convolutions=sum(len(s.products) + (s.divisor is not None) for s in scheme.series),
-    )
-
-
-def _scheme(problem: Problem, needs: str) -> _Code:
-    scheme = problem.scheme
-    return _call(
-        "_Scheme",
-        series=[_series(problem, series) for series in scheme.series],
-        stages=[_call("_Stage", *_stage(problem, stage)) for stage in scheme.stages],
-        checks=[_call("_Check", c.reader, c.test.name.lower(), c.subject) for c in scheme.checks],
-        constant=sorted(scheme.constant),
-        remembered=sorted(scheme.remembered),
-        transient=sorted(scheme.transient),
-        exponents=scheme.exponents,
-        bases=[_call("_Base", *base) for base in scheme.bases],
-        needs=_Code(needs),
-    )
-
-
-def _stage(problem: Problem, stage: Stage) -> Iterator[_Code]:
-    yield _call("range", stage.first, stage.last)
-    if stage.system is not None:
-        yield _call("_System", *problem.scheme.systems[stage.system][:4])
-
-
-def _series(problem: Problem, series: Series) -> _Code:
-    def unusual(bias: float) -> float | None:
-        return None if bias == 1 else bias
-
-    terms = [_call("_Term", t.number, t.series, axis=t.axis, factor=t.factor) for t in series.terms]
-    products = [
-        _call("_Product", p.number, p.left, p.right, bias=unusual(p.bias), factor=p.factor)
-        for p in series.products
-    ]
-    start = None
-    if series.start and isinstance(series.start.function, str):
-        start = _call("_Start", *series.start)
-    elif series.start:
-        number = problem.scheme.functions.index(series.start.function)
-        start = _call("_Start", number, series.start.arguments, problem.is_real(series.start))
-    return _call(
-        "_Series",
-        series.kind,
-        terms=terms or None,
-        products=products or None,
-        divisor=series.divisor,
-        bias=unusual(series.bias),
-        start=start,
-        origin=series.origin,
-        rate=series.rate,
-        position=series.position if series.kind == "input" else None,
-    )
+def numpy_function(
+    record: Record, arguments: list[str], is_complex: bool, precision: Precision
+) -> tuple[str, list[str]]:
+    """A complex call need not fail before it is made."""
+    try:
+        return numpy_call(record, arguments, is_complex, precision)
+    except FormulaError as error:
+        if not is_complex:
+            raise
+        return call("refuse", error.cause).lines(), []

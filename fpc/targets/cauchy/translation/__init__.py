@@ -1,0 +1,1 @@
+"""Translates the solvers of `fpc.runtime.solvers` from their Python into C."""
