@@ -10,9 +10,9 @@ from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, total
 from fpc.algebra.normal_form.normalise import tidied
 from fpc.algebra.normal_form.power_terms import PowerTerm
 from fpc.algebra.normal_form.zeros import vanishes
+from fpc.algebra.polynomials.rings import check_size
 from fpc.formulas.nodes import Call, Formula, Variable, postorder
 from fpc.functions import COS, COSH, EXP, LN, SIN, SINH
-from fpc.limits import check_limit
 
 
 def antiderivative(integrand: Formula, variable: Variable) -> Normal:
@@ -53,7 +53,9 @@ def of_wave(term: WaveTerm, variable: Variable, point: Normal, hyperbolic: bool)
     rate, frequency = term.exponent.derivative(variable), term.angle.derivative(variable)
     norm = settled(rate * rate + frequency * frequency)
     cosine, sine = term.sizes
-    check_limit("degree", max(cosine.degree(variable), sine.degree(variable)))
+    degree = min(max(cosine.degree(variable), sine.degree(variable)), 10**30)
+    # Each step brings a factor of a factorial, and a further power of the norm.
+    check_size(degree ** min(len(norm.top), 2), 0, degree * degree.bit_length())
     cosines, sines = [NOUGHT], [NOUGHT]
     while cosine or sine:
         cosines.append((rate * cosine - frequency * sine) / norm)

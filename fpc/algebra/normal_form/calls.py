@@ -22,6 +22,7 @@ from fpc.algebra.normal_form.trigonometry import CIRCULAR, HYPERBOLIC, trigonome
 from fpc.algebra.normal_form.twelfths import INVERTED, inverse_circular
 from fpc.algebra.normal_form.unevaluated import is_negated, opaque
 from fpc.formulas import build
+from fpc.formulas.conventions import accuracy
 from fpc.formulas.nodes import (
     Call,
     Difference,
@@ -94,7 +95,7 @@ def _inverse(function: Record, argument: Normal) -> Normal:
 
 def _special(record: Record, arguments: tuple[Normal, ...], settle: Settle) -> Normal | None:
     """What takes more than the record says. Numbers are left to its fold, which checks them."""
-    if record in (GAMMA, FACTORIAL):
+    if record in (GAMMA, FACTORIAL) and not accuracy():
         return _at_half(arguments[0] + UNITY if record is FACTORIAL else arguments[0])
     if all(argument.number() is not None for argument in arguments):
         return None

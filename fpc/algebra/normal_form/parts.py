@@ -29,6 +29,8 @@ from fpc.functions.parts import ARG, CONJ, IM, RE
 from fpc.functions.piecewise import ABS, SIGN
 
 _HALF = Normal.of(fmpq(1, 2))
+# Each level of calls multiplies the length of the parts.
+_DEEPEST_CONSTANT = 2
 
 
 def part(function: Function, value: Normal) -> Normal:
@@ -61,19 +63,19 @@ def _of_monomial(monomial: Normal) -> Normal:
     return squares * (opaque(RE, monomial) + I * opaque(IM, monomial))
 
 
-def _rectangular(value: Normal) -> Normal:
+def _rectangular(value: Normal, depth: int = _DEEPEST_CONSTANT) -> Normal:
     """With real generators for those complex ones whose parts are known."""
-    images = {g: _of_generator(g) for g in value.used() if g.operands and not signs_of(g)}
+    images = {g: _of_generator(g, depth) for g in value.used() if g.operands and not signs_of(g)}
     return value.at({g: image for g, image in images.items() if image is not None})
 
 
-def _of_generator(generator: Formula) -> Normal | None:
+def _of_generator(generator: Formula, depth: int) -> Normal | None:
     argument, found = normal_of(generator.operands[0]), as_root(generator)
     function = generator.detail
     if not (found or function in (EXP, LN, SIN, COS, TAN, SINH, COSH, TANH)):
         return None
-    if is_constant(generator):
-        argument = tied(_rectangular(argument))
+    if depth > 1 and is_constant(generator):
+        argument = tied(_rectangular(argument, depth - 1))
     if not argument or not (parts := real_parts(argument)):
         return None
     x, y = map(tied, parts)

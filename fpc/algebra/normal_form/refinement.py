@@ -29,7 +29,7 @@ from fpc.formulas.record import Record
 from fpc.functions import ELEMENTARY, EXP, LN
 from fpc.functions.exponential import CBRT
 from fpc.functions.parts import CONJ
-from fpc.functions.piecewise import ABS, FLOOR, SIGN
+from fpc.functions.piecewise import ABS, FLOOR, MAX, MIN, SIGN
 from fpc.functions.special import LAMBERTW
 
 _HALF = Normal.of(fmpq(1, 2))
@@ -112,6 +112,10 @@ def _step(generator: Formula, arguments: list[Normal]) -> Refinement | None:
         return _of_lambert(arguments[0])
     if not isinstance(record, Record) or record in CIRCULAR or record in HYPERBOLIC:
         return None
+    if record in (MIN, MAX) and any(
+        g.detail in (MIN, MAX, ABS) for a in arguments for g in a.used()
+    ):
+        return None  # along a chain, the finer forms would grow at each link
     if record.parity and arguments[0].top.leading_coefficient() < 0:
         mirrored = opaque(record, -arguments[0])
         return Refinement(mirrored if record.parity == "even" else -mirrored, Risk.CLARITY)

@@ -8,6 +8,7 @@ from fpc.algebra.normal_form.dependence import holds
 from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series import operations
+from fpc.algebra.series.substitution import substitute
 from fpc.algebra.series.truncated import Series, Value
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Formula, Variable
@@ -55,7 +56,7 @@ def _integral(call: Application, context: Context) -> Steps[Value]:
         value, variable, lambda normal: antiderivative(normal.formula(), variable)
     )
     end = bounds[1].formula() if bounds and isinstance(bounds[1], Normal) else variable
-    return series if end is variable else operations.substitute(series, {variable: end})
+    return series if end is variable else substitute(series, {variable: end})
 
 
 def _starts_at_centre(series: Series, variable: Variable, low: Bound, high: Bound) -> bool:

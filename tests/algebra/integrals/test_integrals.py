@@ -82,6 +82,7 @@ def test_the_coefficients_of_a_series():
         ("SERIES(1/sin(x), x, 2), x, 0, t", "pole within the bounds"),
         ("1/(x - pi), x, 3, sqrt(10)", "pole within the bounds"),
         ("1/x, x, -1 - i, 1 + i", "pole within the bounds"),
+        ("x^5000*exp(c*x)*cos(w*x), x", "limit"),
         ("1/x, x, 1, c", "cannot tell"),
         ("x^n, x, 0, 1", "cannot tell"),
         ("exp(c*x), x, 0, INFINITY", "cannot tell"),
