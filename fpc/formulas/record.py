@@ -85,6 +85,7 @@ class Record(Function):
     # For a language that lacks the function. Without these, `pieces` and `equals` serve.
     definition: str | None = None
     complex_definition: str | None = None
+    passed_in: bool = False  # by the caller, because not even `equals` would serve
 
     numpy: Spelling = None  # with its module: numpy, scipy.special or fpc.runtime.special
     c: Spelling = None  # for double
@@ -191,6 +192,8 @@ class Record(Function):
 
     def defined(self, arguments: Sequence[Formula], real: bool) -> Formula | None:
         """For a language with no `spelling`. If there is none either, the caller passes it in."""
+        if self.passed_in:
+            return None
         if real or self.real_only:
             return self._first(arguments, self.definition, self.pieces, self.equals)
         return self._first(arguments, self.complex_definition, self.complex_pieces, self.equals)
