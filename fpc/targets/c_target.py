@@ -7,7 +7,7 @@ from fpc.ir.forms import TypedRoutine, typed_forms
 from fpc.ir.precision import Precision
 from fpc.targets import templates
 from fpc.targets.c_code import c_routine
-from fpc.targets.c_library import c_library, whole_c_library
+from fpc.targets.c_library import c_library
 from fpc.targets.c_text import PASTED_NAMES, RUNNER_FILES, comment_lines
 from fpc.targets.interface import Kernel, Port, compiled_kernels
 from fpc.targets.names import c_name, fresh_name
@@ -40,10 +40,7 @@ class CTarget(Target):
             precision=Precision(options.precision),
             has_kernels=bool(spec.kernels),
             declarations=[section.declarations for section in sections],
-            definitions=[
-                whole_c_library() if spec.problems else c_library(PASTED_NAMES, *definitions),
-                *definitions,
-            ],
+            definitions=[c_library(PASTED_NAMES, *definitions), *definitions],
         )
         return Generated(code, counted(spec, summaries))
 

@@ -20,6 +20,7 @@ CASES = {f"spring.{target}": ("spring", target, {}) for target in TARGETS}
 CASES |= {
     f"spring.plain-{target}": ("spring", target, {"plain": True}) for target in ("numpy", "c")
 }
+CASES |= {f"burgers.{target}": ("burgers", target, {}) for target in ("numpy", "native", "c")}
 
 
 @pytest.mark.parametrize("name", CASES)
