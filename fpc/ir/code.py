@@ -54,6 +54,7 @@ class Instruction(NamedTuple):
     - "factors": the triangular factors of the matrix whose rows are the operands;
     - "solve": from factors and a right side, the solution; the transposed system's if `number`;
     - "member": of a solution, the one at `number`;
+    - "by_arithmetic": the first operand in real arithmetic, and the second in complex;
     - "refuse": an error if the operand holds, because a complex value stands for a real one.
 
     A loop's body is all that depends on its "carried" values. Loops do not nest.
@@ -129,5 +130,12 @@ class Routine(NamedTuple):
     first_calls: Mapping[Record, Span]
 
     def operations(self) -> int:
-        """A loop counts once."""
-        return sum(instruction.cost() for instruction in self.instructions)
+        """A loop counts once, and what only complex arithmetic needs does not count."""
+        total, live = 0, set(self.results.values())
+        for position in reversed(range(len(self.instructions))):
+            if position in live:
+                instruction = self.instructions[position]
+                chooses = instruction.operation == "by_arithmetic"
+                total += 0 if chooses else instruction.cost()
+                live.update(instruction.operands[: 1 if chooses else None])
+        return total

@@ -95,6 +95,8 @@ class _Typist(Builder):
         operation, operands = instruction.operation, instruction.operands
         if function := instruction.function:
             return self.call(function, *operands)
+        if operation == "by_arithmetic":
+            return operands[self._in_complex]
         if self._in_complex and operation == "multiply":
             for one, other in (operands, operands[::-1]):
                 if self.instructions[one][:2] == ("call", (other,)) and self._is(one, CONJ):

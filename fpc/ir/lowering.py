@@ -30,9 +30,9 @@ from fpc.formulas.specs import KernelSpec
 from fpc.functions import SQRT
 from fpc.functions.parts import CONJ
 from fpc.ir.builder import Builder
-from fpc.ir.code import COMPARISONS, Argument, DeclaredFunction, Instruction, Routine, Type
+from fpc.ir.code import COMPARISONS, NAN, Argument, DeclaredFunction, Instruction, Routine, Type
 from fpc.ir.constants import Constant, evaluate
-from fpc.ir.loops import Carried, Final, Repeat
+from fpc.ir.inner_nodes import ByArithmetic, Carried, Final, NotANumber, Repeat
 from fpc.ir.optimiser import regroup
 from fpc.ir.precision import Precision
 from fpc.ir.ranges import ConstantGatherer
@@ -47,6 +47,7 @@ _OPERATIONS: dict[type[Formula], str] = {
     Product: "multiply",
     Quotient: "divide",
     Final: "final",
+    ByArithmetic: "by_arithmetic",
 }
 
 
@@ -75,7 +76,7 @@ def lower(spec: KernelSpec, level: int, precision: Precision = Precision.DOUBLE)
         functions=tuple(lowering.functions),
         instructions=instructions,
         results={label: moved[position] for label, position in latest.items()},
-        holds_i=lowering.holds_i,
+        holds_i=lowering.holds_i and not isinstance(formulas[0], ByArithmetic),
         precision=precision,
         first_calls=first_calls,
     )
@@ -156,6 +157,8 @@ class Lowering:
         if isinstance(node, Number):
             self.holds_i |= bool(node.value.imag)
             return Constant(node.value)
+        if isinstance(node, NotANumber):
+            return self.builder.constant(NAN)
         if isinstance(node, Call):
             if not isinstance(node.function, Record):
                 return self._declared(node.function, operands)

@@ -43,7 +43,3 @@ def whole_power(z: Any, exponent: float) -> Array:
     for bit in f"{int(exponent):b}"[1:]:
         power = power * power * z if bit == "1" else power * power
     return power
-
-
-_from_above, _off_real_cuts = from_above, off_real_cuts
-_off_imaginary_cuts = off_imaginary_cuts

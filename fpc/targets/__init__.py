@@ -82,7 +82,7 @@ def check_options(name: str, options: Options, among: Iterable[str] = TARGETS) -
 def generate(spec: ModuleSpec, name: str, options: Options | int) -> Generated:
     options = Options(options) if isinstance(options, int) else options
     target = target_named(name)
-    if spec.problems and (options.plain or not target.solves_problems):
+    if spec.problems and options.order is None and (options.plain or not target.solves_problems):
         what = "plain code" if options.plain else f"the {name} target"
         others = _targets_that(lambda each: each.solves_problems, TARGETS)
         raise FormulaError(
@@ -92,7 +92,19 @@ def generate(spec: ModuleSpec, name: str, options: Options | int) -> Generated:
             + " without --plain" * options.plain,
         )
     with no_cycle_collection():
-        return target.generate(spec, options)
+        return target.generate(_unrolled(spec, target, options), options)
+
+
+def _unrolled(spec: ModuleSpec, target: Target, options: Options) -> ModuleSpec:
+    """With an order, each problem is a kernel."""
+    if options.order is None or not spec.problems:
+        return spec
+    from fpc.ir.precision import Precision
+    from fpc.ir.taylor.unrolling import as_kernel
+
+    precision, steps = Precision(options.precision), target.closing_newton_steps
+    kernels = [as_kernel(p, options.order, options.level, precision, steps) for p in spec.problems]
+    return spec._replace(kernels=(*spec.kernels, *kernels), problems=())
 
 
 def _ending(path: str) -> str:

@@ -13,9 +13,7 @@ from fpc.ir.forms import TypedRoutine
 from fpc.ir.schedule import Storage
 from fpc.targets import templates
 from fpc.targets.renderer import Text
-from fpc.targets.vector_c import C_TYPES, VectorRenderer, c_literal, local_names, prefix
-
-__all__ = ["c_literal", "c_routine", "effort", "unit_count"]
+from fpc.targets.vector_c import C_TYPES, VectorRenderer, local_names, prefix
 
 # Weights are about numbers of machine instructions.
 _TRAFFIC_WEIGHT, _CALL_WEIGHT, _CALLEE_WEIGHT = 4, 4, 50

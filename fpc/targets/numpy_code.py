@@ -321,10 +321,3 @@ def _python_real(value: Decimal, precision: Precision, module: str) -> Text:
     else:
         text = f"{module}.pi" if float(size) == math.pi else decimal_text(size)
     return Text(f"-{text}", binding=SIGN) if size and value.is_signed() else Text(text)
-
-
-def python_literal(value: float | complex) -> Text:
-    """In double precision."""
-    type = Type.COMPLEX if isinstance(value, complex) else Type.REAL
-    parts = Decimal(repr(value.real)), Decimal(repr(value.imag))
-    return python_number(Literal(*parts), type, Precision.DOUBLE)

@@ -45,8 +45,7 @@ def prefix(type: Type) -> str:
     return "vc" if type is Type.COMPLEX else "vr"
 
 
-def c_literal(value: float | Decimal, precision: Precision = Precision.DOUBLE) -> str:
-    number = Decimal(repr(value)) if isinstance(value, float) else value
+def c_literal(number: Decimal, precision: Precision) -> str:
     if number.is_nan():
         return "NAN"
     size = decimal_text(number.copy_abs()) if number.is_finite() else "INFINITY"

@@ -53,7 +53,7 @@ class AlgolRenderer(ScalarRenderer):
         self.declarations: dict[str, list[str]] = {"integer": ["mark"]}
         self.prologue: list[str] = []
         self.places = 0
-        self._counters = scope.declare(["j", "j2"])
+        self._counters = scope.declare(["j", "j2", "j3"])
 
     def fresh(self, wish: str) -> str:
         return self._scope.declare([wish])[0]
@@ -112,7 +112,8 @@ class AlgolRenderer(ScalarRenderer):
 
     def assign(self, target: Text, value: Text) -> None:
         form = "ASSIGN({},{});" if target.type is Type.COMPLEX else "{} := {};"
-        self.line(form.format(target.text, value.text))
+        if target.text != value.text:
+            self.line(form.format(target.text, value.text))
 
     def array(self, name: str, size: int, type: Type) -> None:
         self._array(name, range(size), type)

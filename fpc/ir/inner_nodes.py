@@ -1,4 +1,4 @@
-"""A loop among formulas. No program can write one, but compiling a problem can."""
+"""Nodes that no program can write, but that the kernel of a Cauchy problem holds."""
 
 from __future__ import annotations
 
@@ -6,18 +6,34 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import Self
 
-from fpc.formulas.nodes import Formula
+from fpc.formulas.nodes import Formula, Variable
 
 _serial_numbers = count()
 
 
-class Carried(Formula):
-    """A value that changes from pass to pass. Its operand is its first value."""
+class NotANumber(Formula):
+    __slots__ = ()
+
+    def __new__(cls) -> Self:
+        return cls._node(None)
+
+
+class ByArithmetic(Formula):
+    """A whole output that has one formula for real arithmetic, and another for complex."""
+
+    __slots__ = ()
+
+    def __new__(cls, in_real: Formula, in_complex: Formula) -> Self:
+        return cls._node(None, in_real, in_complex)
+
+
+class Carried(Variable):
+    """A variable that changes from pass to pass. Its operand is its first value."""
 
     __slots__ = ()
 
     def __new__(cls, first: Formula) -> Self:
-        return cls._node(next(_serial_numbers), first)
+        return cls._node(f"#{next(_serial_numbers)}", first)
 
 
 class Repeat(Formula):
