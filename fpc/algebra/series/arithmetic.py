@@ -31,8 +31,8 @@ from fpc.formulas.nodes import Formula
 
 # Gives a formula's series, with at least an order, and a width from its first power to that.
 Expander = Callable[[Formula, Scale, fmpq, fmpq, Approach], Coefficient]
-# A term that identities apply to takes this many times the work of a plain one.
-_WORK_WITH_IDENTITIES = 10
+# A term with identities or a divisor takes this many times the work of a plain one.
+_HARD_TERM = 10
 
 
 class Exhausted(Undetermined):
@@ -92,7 +92,7 @@ class Arithmetic:
             return rational.computed(operator.mul, left, right)
         if found := polynomial.unwrapped([*p, *q]):
             ring, polys = found
-            return self._counted(ring.normals(polynomial.product(polys[: len(p)], polys[len(p) :])))
+            return self._counted(ring.normals(ring.product(polys[: len(p)], polys[len(p) :])))
         p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
         present = [(j, c) for j, c in enumerate(p) if c]
         return checked(self.dot((c, q[k - j]) for j, c in present if j <= k) for k in range(len(p)))
@@ -106,10 +106,11 @@ class Arithmetic:
     ) -> list[Coefficient]:
         """From `start` on, divisor*y[k] is the sum over j > 0 of weight(j, k)*terms[j]*y[k-j]."""
         start, *terms = in_one_ring([start, *terms])
-        if (number := _rational(divisor)) and (found := polynomial.unwrapped([start, *terms])):
+        number, found = _rational(divisor), polynomial.unwrapped([start, *terms])
+        if number and found and found[0].is_plain:
             ring, (first, *polys) = found
             polys = polys if number == 1 else [poly / number for poly in polys]
-            return self._counted(ring.normals(polynomial.recurrence(first, polys, weight)))
+            return self._counted(ring.normals(ring.recurrence(first, polys, weight)))
         present = [(j, term) for j, term in enumerate(terms) if term and j]
         result = [start]
 
@@ -125,8 +126,8 @@ class Arithmetic:
 
     def _counted(self, normals: list[Coefficient]) -> list[Coefficient]:
         if self.most is not None:
-            sizes = [len(c.top) for c in normals if isinstance(c, Normal) and c]
-            self.spend(sum(sizes) + len(sizes) ** 2 // 8)
+            present = [c for c in normals if isinstance(c, Normal) and c]
+            self.spend(sum(map(_work, present)) + len(present) ** 2 // 8)
         return normals
 
     def divide(self, a: Coefficient, b: Coefficient) -> Coefficient:
@@ -157,6 +158,9 @@ class Arithmetic:
         """By multiplication, so that a leading coefficient may vanish."""
         if isinstance(base, Normal):
             return settled(base**exponent)
+        if self._sharp and exponent > 0 and base.coefficients and not any(base.coefficients[1:]):
+            first = self.power(base.coefficients[0], exponent)
+            return Series(base.scale, base.low * exponent, [first, *base.coefficients[1:]])
         result: Coefficient = UNITY
         for bit in f"{abs(exponent):b}":
             result = self.multiply(result, result)
@@ -172,7 +176,7 @@ class Arithmetic:
             else:
                 nested.append(self.multiply(a, b))
         total = sum_of_products(plain)
-        self.spend((len(plain) + len(total.top)) * (1 if total.is_plain else _WORK_WITH_IDENTITIES))
+        self.spend(len(plain) * (1 if total.is_polynomial else _HARD_TERM) + _work(total))
         return reduce(self.add, [settled(total), *nested])
 
     def weighted_sum(self, pairs: Sequence[tuple[fmpq, Coefficient]]) -> Coefficient:
@@ -284,6 +288,10 @@ def significant(series: Series, where: str) -> Series:
 
 def is_zero_so_far(value: Coefficient) -> bool:
     return all(map(vanishes, normals_within([value])))
+
+
+def _work(normal: Normal) -> int:
+    return normal.size * (1 if normal.is_plain and normal.is_polynomial else _HARD_TERM)
 
 
 def _rational(value: Coefficient) -> fmpq | None:

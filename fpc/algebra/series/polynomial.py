@@ -1,15 +1,15 @@
-"""The fast path for coefficients that are real polynomials in variables: loops on FLINT's own."""
+"""The fast path for coefficients that are polynomials: the loops run on FLINT's own."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import fmpq
 
-from fpc.algebra.normal_form.generators import Generators
+from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import Normal
-from fpc.algebra.polynomials import rings
+from fpc.algebra.polynomials import gaussian, rings
 from fpc.algebra.polynomials.rings import Poly
 from fpc.algebra.series.truncated import Coefficient
 from fpc.formulas.nodes import Formula
@@ -20,62 +20,66 @@ Weight = Callable[[int, int], fmpq]
 _SMALL = 10_000
 
 
-class Ring(NamedTuple):
-    generators: Generators
+class Ring:
+    """Polynomials over the generators of a normal form."""
+
+    def __init__(self, like: Normal) -> None:
+        self.generators = like.generators
+        self.is_plain = like.is_plain
+        self._is_complex = like.is_complex
+        self._one = rings.one(len(like.generators))
 
     def normals(self, polys: Iterable[Poly]) -> list[Coefficient]:
         """Their terms together must stay within the limit."""
         result: list[Coefficient] = []
-        width, terms = len(self.generators), 0
-        one = rings.one(width)
+        terms = 0
         for poly in polys:
-            result.append(Normal(self.generators, poly, one))
+            normal = Normal(self.generators, poly, self._one)
+            result.append(normal if self.is_plain else settled(normal))
             if (terms := terms + len(poly)) > _SMALL:
-                rings.check_size(terms, width, 0)
+                rings.check_size(terms, len(self.generators), 0)
         return result
+
+    def product(self, p: Sequence[Poly], q: Sequence[Poly]) -> Iterable[Poly]:
+        """As many coefficients as each factor has."""
+        if all(a is b for a, b in zip(p, q, strict=True)):
+            return self._square(p)
+        p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
+        present = [(j, c) for j, c in enumerate(p) if c]
+        return (self._dot([(c, q[k - j]) for j, c in present if j <= k]) for k in range(len(p)))
+
+    def recurrence(self, start: Poly, terms: Sequence[Poly], weight: Weight) -> Iterable[Poly]:
+        """y[k] is the sum over j > 0 of weight(j, k)*terms[j]*y[k - j]."""
+        present = [(j, c) for j, c in enumerate(terms) if c and j]
+        found = [start]
+        yield start
+        for k in range(1, len(terms)):
+            found.append(
+                self._dot([(c * weight(j, k), found[k - j]) for j, c in present if j <= k])
+            )
+            yield found[k]
+
+    def _square(self, p: Sequence[Poly]) -> Iterable[Poly]:
+        doubled = [(j, c * 2) for j, c in enumerate(p[: len(p) // 2]) if c]
+        for k in range(len(p)):
+            middle = [] if k % 2 else [(p[k // 2], p[k // 2])]
+            yield self._dot([(c, p[k - j]) for j, c in doubled if 2 * j < k] + middle)
+
+    def _dot(self, pairs: Sequence[tuple[Poly, Poly]]) -> Poly:
+        total = rings.dot(pairs) if pairs else self._one * 0
+        return gaussian.reduced(total) if self._is_complex else total
 
 
 def unwrapped(coefficients: Sequence[Coefficient]) -> tuple[Ring, list[Poly]] | None:
-    """None unless all are such polynomials, over the same generators."""
-    first = coefficients[0] if coefficients else None
-    if not isinstance(first, Normal) or first.is_complex or not first.is_plain:
+    """None unless all are polynomials over the same generators."""
+    if not coefficients or not isinstance(first := coefficients[0], Normal):
         return None
     generators, polys = first.generators, []
     for c in coefficients:
         if not (isinstance(c, Normal) and c.generators == generators and c.bottom.is_one()):
             return None
         polys.append(c.top)
-    return Ring(generators), polys
-
-
-def _dot(pairs: Sequence[tuple[Poly, Poly]], like: Poly) -> Poly:
-    return rings.dot(pairs) if pairs else like * 0
-
-
-def product(p: Sequence[Poly], q: Sequence[Poly]) -> Iterable[Poly]:
-    """As many coefficients as each factor has."""
-    if all(a is b for a, b in zip(p, q, strict=True)):
-        return _square(p)
-    p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
-    present = [(j, c) for j, c in enumerate(p) if c]
-    return (_dot([(c, q[k - j]) for j, c in present if j <= k], p[0]) for k in range(len(p)))
-
-
-def _square(p: Sequence[Poly]) -> Iterable[Poly]:
-    doubled = [(j, c * 2) for j, c in enumerate(p[: len(p) // 2]) if c]
-    for k in range(len(p)):
-        middle = [] if k % 2 else [(p[k // 2], p[k // 2])]
-        yield _dot([(c, p[k - j]) for j, c in doubled if 2 * j < k] + middle, p[0])
-
-
-def recurrence(start: Poly, terms: Sequence[Poly], weight: Weight) -> Iterable[Poly]:
-    """y[k] is the sum over j > 0 of weight(j, k)*terms[j]*y[k - j]."""
-    present = [(j, c) for j, c in enumerate(terms) if c and j]
-    found = [start]
-    yield start
-    for k in range(1, len(terms)):
-        found.append(_dot([(c * weight(j, k), found[k - j]) for j, c in present if j <= k], start))
-        yield found[k]
+    return Ring(first), polys
 
 
 def at_numbers(

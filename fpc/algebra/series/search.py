@@ -22,8 +22,9 @@ from fpc.limits import check_limit
 
 # How far past the wanted degree the search for a first non-zero term goes.
 _MOST_EXTRA_TERMS = 1024
-# And the work that one further attempt may take: this much, and this many times the first one's.
-_LEAST_BUDGET, _BUDGET_RATIO = 100_000, 30
+# And the work that a further attempt may take: this much, and for each power this many times what
+# the first attempt took for one.
+_LEAST_BUDGET, _BUDGET_RATIO = 40_000, 8
 # How far it goes to see whether a complex argument leaves a cut.
 _EXTRA_TERMS_ON_CUT = (4, 12, 32)
 
@@ -68,7 +69,7 @@ class Search:
         self._approach = approach
         self._needed = max(needed, 1)
         self._shortfall = shortfall
-        self._budget = math.inf
+        self._work_per_power = math.inf
 
     def run(self, formula: Formula, with_exponentials: Evaluator) -> Coefficient:
         try:
@@ -94,7 +95,7 @@ class Search:
     def _deepened(self, formula: Formula, evaluate: Evaluator) -> Coefficient:
         needed, extra, looked_for_zero = self._needed, 0, False
         reached: fmpq | None = None
-        self._budget = math.inf
+        self._work_per_power = math.inf
         while extra <= _MOST_EXTRA_TERMS:
             stays = self._approach.stays_on_cuts
             try:
@@ -110,7 +111,7 @@ class Search:
                     break
                 reached = result.order
                 if result.coefficients:
-                    needed, self._budget = needed + int(self._shortfall(result).ceil()), math.inf
+                    needed, self._work_per_power = needed + int(self._shortfall(result).ceil()), math.inf
                     check_limit("degree", needed - self._needed)
                     continue
             if extra >= needed and not looked_for_zero:
@@ -136,7 +137,7 @@ class Search:
 
     def _attempt(self, formula: Formula, evaluate: Evaluator, most: int) -> Coefficient | None:
         inner = expansion(self._approach, most=most)
-        inner.ring.budget = self._budget
+        inner.ring.budget = _LEAST_BUDGET + _BUDGET_RATIO * self._work_per_power * most
         try:
             return evaluate(inner, formula, self._itself(most))
         except Exhausted:
@@ -144,7 +145,7 @@ class Search:
         except Undetermined:
             return None
         finally:
-            self._budget = min(self._budget, _LEAST_BUDGET + _BUDGET_RATIO * inner.ring.work)
+            self._work_per_power = min(self._work_per_power, inner.ring.work / most)
 
     def _itself(self, count: int) -> Series:
         _, point, side, _ = self._scale

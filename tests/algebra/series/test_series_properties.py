@@ -155,7 +155,9 @@ def test_a_limit_is_approached(formula, point):
         for side in (1, -1) if point in ("0", "1") else (1,):
             try:
                 near, nearer = (
-                    abs(value(formula, POINTS[point](side * mpmath.mpf(10) ** -k)) - value(limit, 0))
+                    abs(
+                        value(formula, POINTS[point](side * mpmath.mpf(10) ** -k)) - value(limit, 0)
+                    )
                     for k in (6, 30)
                 )
             except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
