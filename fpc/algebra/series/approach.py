@@ -41,10 +41,15 @@ def has_one_side(scale: Scale) -> bool:
     return scale.point is None
 
 
-def depends_on_side(what: str, scale: Scale) -> FormulaError:
+def side_hint(scale: Scale) -> str:
     name = scale.variable.name
-    cause = f"{what} at {scale.place} differs between the two sides"
     if scale.point is build.ZERO:
-        return FormulaError(cause, hint=f"POSITIVE({name}); chooses the side {name} > 0")
-    hint = f"declare POSITIVE(h), substitute the point + h or - h for {name}, and let h go to 0"
-    return FormulaError(cause, hint=hint)
+        return f"POSITIVE({name}); chooses the side {name} > 0"
+    return f"declare POSITIVE(h), substitute the point + h or - h for {name}, and let h go to 0"
+
+
+def depends_on_side(what: str, scale: Scale) -> FormulaError:
+    cause = f"{what} depends on the side of {scale.place}"
+    if scale.point is build.ZERO:
+        cause += f", and {scale.variable.name} is not POSITIVE"
+    return FormulaError(cause, hint=side_hint(scale))

@@ -74,7 +74,9 @@ def along(
         value = engine.evaluate(formula, dict(zip(values, given, strict=True)))
         return engine.ring.add(rest, engine.ring.lift(value, rest.scale, rest.degree, 0))
 
-    result = validated(operation, [Series(time, degree + 1), *values.values()], sharp=sharp)
+    # The side of a cut would show only in a later term, when the first ones are already fixed.
+    operands = [Series(time, degree + 1), *values.values()]
+    result = validated(operation, operands, sharp=sharp, may_follow_cuts=False)
     assert isinstance(result, Series)
     return result
 

@@ -47,7 +47,7 @@ def limit(value: Value, scale: Scale) -> Coefficient:
         except PastLimit:
             raise
         except FormulaError as error:
-            refusal.cause = f"the two sides differ: from the left, {error.cause}"
+            refusal.cause = f"the limit depends on the side: from the left, {error.cause}"
             raise refusal from None
         if not vanishes(settled(right - left)):
             raise refusal

@@ -21,7 +21,7 @@ from fpc.formulas.nodes import Formula, Number, postorder
 from fpc.limits import check_limit
 
 # How far past the wanted degree the search for a first non-zero term goes.
-_MOST_EXTRA_TERMS = 1024
+_MOST_EXTRA_TERMS, _MOST_WITH_EXPONENTIALS = 1024, 30
 # And the work that a further attempt may take: this much, and for each power this many times what
 # the first attempt took for one.
 _LEAST_BUDGET, _BUDGET_RATIO = 40_000, 8
@@ -84,19 +84,19 @@ class Search:
 
     def _by_either(self, formula: Formula, with_exponentials: Evaluator) -> Coefficient:
         try:
-            return self._deepened(formula, _plainly)
+            return self._deepened(formula, _plainly, _MOST_EXTRA_TERMS)
         except Exponential as error:
             self._approach.sided.add(self._scale.variable)
             try:
-                return self._deepened(formula, with_exponentials)
+                return self._deepened(formula, with_exponentials, _MOST_WITH_EXPONENTIALS)
             except Undetermined:
                 raise error from None
 
-    def _deepened(self, formula: Formula, evaluate: Evaluator) -> Coefficient:
+    def _deepened(self, formula: Formula, evaluate: Evaluator, most_extra: int) -> Coefficient:
         needed, extra, looked_for_zero = self._needed, 0, False
         reached: fmpq | None = None
         self._work_per_power = math.inf
-        while extra <= _MOST_EXTRA_TERMS:
+        while extra <= most_extra:
             stays = self._approach.stays_on_cuts
             try:
                 result = self._attempt(formula, evaluate, needed + extra)
@@ -111,7 +111,10 @@ class Search:
                     break
                 reached = result.order
                 if result.coefficients:
-                    needed, self._work_per_power = needed + int(self._shortfall(result).ceil()), math.inf
+                    needed, self._work_per_power = (
+                        needed + int(self._shortfall(result).ceil()),
+                        math.inf,
+                    )
                     check_limit("degree", needed - self._needed)
                     continue
             if extra >= needed and not looked_for_zero:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from fpc.algebra.normal_form.normal import Normal
-from fpc.algebra.series.approach import Approach, depends_on_side, has_one_side
+from fpc.algebra.series.approach import Approach, depends_on_side, has_one_side, side_hint
 from fpc.algebra.series.arithmetic import Arithmetic, is_zero_so_far
 from fpc.algebra.series.expansion import Expansion
 from fpc.algebra.series.logarithms import bounding_power
@@ -34,38 +35,39 @@ class Entangled(Singular):
 
 
 def validated(
-    operation: Operation, operands: Sequence[Coefficient], *, sharp: bool = True
+    operation: Operation,
+    operands: Sequence[Coefficient],
+    *,
+    sharp: bool = True,
+    may_follow_cuts: bool = True,
 ) -> Coefficient:
     """Unless `sharp`, an operation on power series gives no more than their least degree."""
     sharp = sharp or not all(series.is_power_series for series in series_within(operands))
-
-    def run(approach: Approach, operands: Sequence[Coefficient]) -> Coefficient:
-        return _with_true_remainders(operation, operands, approach, sharp)
-
+    run = partial(_with_true_remainders, operation, sharp)
     result = run(approach := Approach(), operands)
     if not (approach.sided or approach.crossed or approach.entangled):
         return result
     levels = list(series_within([result]))
     _check_entangled(approach, levels)
     levels += series_within(operands)
-    shown = {s.variable for s in levels if s.shows_side or has_one_side(s.scale)}
-    two_sided = {s.variable: s.scale for s in levels if s.variable not in shown}
-    if crossed := [scale for v, scale in two_sided.items() if v in approach.crossed]:
-        if not _agrees(result, lambda: run(Approach(follows_cuts=True), operands)):
-            _warn_of_cut(crossed[0])
+    one_sided = {s.variable for s in levels if s.shows_side or has_one_side(s.scale)}
+    scales = {series.variable: series.scale for series in levels}
+    continued = [
+        v for v in scales if v in approach.crossed and not (may_follow_cuts and v in one_sided)
+    ]
+    if continued:
+        if not _agrees(result, partial(run, Approach(follows_cuts=True), operands)):
+            _warn_of_cut(scales[continued[0]], may_follow_cuts)
     elif approach.crossed:
         result = run(approach := Approach(follows_cuts=True), operands)
-    for variable, scale in two_sided.items():
-        if variable in approach.sided:
 
-            def other_side(variable: Variable = variable) -> Coefficient:
-                images = [_mirrored(operand, variable) for operand in operands]
-                return _mirrored(
-                    run(Approach(follows_cuts=approach.follows_cuts), images), variable
-                )
+    def from_the_left(variable: Variable) -> Coefficient:
+        images = [_mirrored(operand, variable) for operand in operands]
+        return _mirrored(run(Approach(follows_cuts=approach.follows_cuts), images), variable)
 
-            if not _agrees(result, other_side):
-                raise depends_on_side("the series", scale)
+    for variable in (v for v in scales if v in approach.sided - one_sided):
+        if not _agrees(result, partial(from_the_left, variable)):
+            raise depends_on_side("the series", scales[variable])
     return result
 
 
@@ -78,11 +80,11 @@ def _check_entangled(approach: Approach, levels: Sequence[Series]) -> None:
                 raise Entangled(cause, hint=f"expand them first, with SERIES(..., {name}, n)")
 
 
-def _warn_of_cut(scale: Scale) -> None:
+def _warn_of_cut(scale: Scale, may_follow: bool) -> None:
     name = scale.variable.name
-    cause = f"an argument starts on a branch cut, and leaves it on the other side as {name} grows"
-    hint = f"the series continues the value on the cut; about 0, POSITIVE({name}); gives that for"
-    warn(cause, hint=f"{hint} {name} > 0")
+    cause = f"an argument starts on a branch cut, and leaves it on the other side as {name} grows; "
+    hint = side_hint(scale) if may_follow else "write the function so that it has no cut there"
+    warn(cause + "the series continues the value on the cut", hint=hint)
 
 
 def _agrees(result: Coefficient, other: Callable[[], Coefficient]) -> bool:
@@ -113,7 +115,7 @@ def _mirrored(value: Coefficient, variable: Variable) -> Coefficient:
 
 
 def _with_true_remainders(
-    operation: Operation, operands: Sequence[Coefficient], approach: Approach, sharp: bool
+    operation: Operation, sharp: bool, approach: Approach, operands: Sequence[Coefficient]
 ) -> Coefficient:
     """With logarithms, the operation is run again with an unknown term for each O term.
 

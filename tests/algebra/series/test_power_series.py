@@ -1,25 +1,11 @@
-"""Power series, and the exact series of Cauchy problems, against SymPy and closed forms."""
+"""Power series, against SymPy and closed forms."""
 
 import pytest
 import sympy
-from language_tools import FUNCTIONS, assigned, fault, same, shown, symbolic
+from language_tools import FUNCTIONS, assigned, shown
+from series_tools import polynomial, truncated, x
 
 import fpc
-
-t, x, y = sympy.symbols("t x y")
-
-
-def polynomial(text):
-    """A printed series without its O terms."""
-    return symbolic(text.replace("O(", "0*("))
-
-
-def truncated(closed_form, degree):
-    scale = sympy.Dummy()
-    scaled = symbolic(closed_form).subs({v: scale * v for v in (t, x, y)})
-    terms = (scaled.diff(scale, k).subs(scale, 0) / sympy.factorial(k) for k in range(degree + 1))
-    return sum(terms)
-
 
 SERIES = {
     "TPS(x, 1, 2, 3)*TPS(x, 1, 1)": "1+3*x+O(x^2)",
@@ -74,50 +60,6 @@ def test_a_series_of_degree_200():
 def test_coefficients_of_a_plain_formula():
     with pytest.warns(RuntimeWarning, match="no series"):
         assert shown("a + 10*b", "COEFF(x + y, a, b);") == "x+y"
-
-
-SOLUTIONS = {
-    "tan(t)": "(t); UNKNOWN u; EQUATION DER(u, t) = 1 + u^2; INITIAL u = 0",
-    "a*cos(w*t)": """(t); UNKNOWN u; EQUATION DER(u, t, t) = -w^2*u;
-        INITIAL u = a; INITIAL DER(u, t) = 0""",
-    "-sin(t)": """(t); UNKNOWN u; EQUATION DER(u, t)^2 + u^2 = 1;
-        INITIAL u = 0; GUESS DER(u, t) = -0.9""",
-    "a*x/(1 + a*t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u^2/2, x) = 0; INITIAL u = a*x",
-    "exp(i*x - i*t)": """(t, x); UNKNOWN u; EQUATION DER(u, t) = i*DER(u, x, x);
-        INITIAL u = exp(i*x)""",
-    "sin(x + t)": "(t, x); UNKNOWN u; EQUATION DER(u, t) + DER(u, x, x, x) = 0; INITIAL u = sin(x)",
-    "exp(x + y)*cosh(2*t)": """(t, x, y); UNKNOWN u, v; INITIAL u = exp(x + y); INITIAL v = 0;
-        EQUATION DER(u, t) + DER(v, t) = DER(u + v, x) + DER(u + v, y);
-        EQUATION DER(u, t) = 2*DER(v, x, y)""",
-}
-
-
-@pytest.mark.parametrize("solution", SOLUTIONS)
-def test_taylor_against_closed_forms(solution):
-    series = shown("TAYLOR(p, u, 4)", f"CAUCHY p{SOLUTIONS[solution]}; END CAUCHY;")
-    assert same(polynomial(series), truncated(solution, 4))
-    assert series.endswith("+O(t^5)")
-
-
-@pytest.mark.parametrize(
-    ("equation", "guess", "slope"),
-    [
-        ("arctan(p) = 1/2", "tan(1/2)", "tan(1/2)"),
-        ("arctan(p) = 1/2 + u", "0.5", "tan(1/2)"),
-        ("arctan(p) = pi/8 + t", "sqrt(2) - 1", "sqrt(2) - 1"),
-        ("arctan(p) = 2*a", "tan(2*a)", "tan(2*a)"),
-        ("arccos(p) + p = a + cos(a) + u", "cos(a)", "cos(a)"),
-        ("arctan(p) = 2", "tan(2)", None),
-        ("arctan(p) + p = 1 + pi/4 + exp(-3000)", "1", None),
-    ],
-)
-def test_a_guess_that_only_an_identity_shows_to_be_exact(equation, guess, slope):
-    block = f"""CAUCHY q(t); UNKNOWN u; p := DER(u, t); EQUATION {equation};
-        INITIAL u = 0; GUESS DER(u, t) = {guess}; END CAUCHY; COEFF(TAYLOR(q, u, 3), c0, c1);"""
-    if slope:
-        assert shown("c1", block) == shown(slope)
-    else:
-        assert "no exact value" in fault(block).cause
 
 
 def test_truncate_leaves_out_every_o_term():

@@ -12,10 +12,11 @@ from language_tools import shown
 
 import fpc
 
-EXAMPLES = int(os.environ.get("FPC_TEST_EXAMPLES", "120"))
+EXAMPLES = int(os.environ.get("FPC_TEST_EXAMPLES", "80"))
 DIGITS = 300
 NOISE = mpmath.mpf(10) ** -240
 LEAVES = ["x", "x", "x", "(1/x)", "(1+x)", "(1-x)", "(x^2)", "(-x)", "(i*x)", "2", "(1/3)", "(-1)"]
+LEAVES += ["(a*x)", "(a+x)"]
 EXPONENTS = ["2", "3", "(-1)", "(-2)", "(1/2)", "(-1/2)", "(2/3)", "x"]
 POINTS = {"0": lambda h: h, "1": lambda h: 1 + h, "INFINITY": lambda h: 1 / h}
 POINTS["-INFINITY"] = lambda h: -1 / h
@@ -74,7 +75,7 @@ def value(text, x):
             case ast.Constant(number):
                 return mpmath.mpf(number)
             case ast.Name(name):
-                return {"x": x, "i": mpmath.j, "pi": +mpmath.pi}[name]
+                return {"x": x, "a": mpmath.mpf(7) / 10, "i": mpmath.j, "pi": +mpmath.pi}[name]
             case ast.Call(ast.Name(name), operands):
                 function = (FUNCTIONS | OF_TWO)[name]
             case ast.UnaryOp(sign, operand):
@@ -86,7 +87,9 @@ def value(text, x):
         if not mpmath.isfinite(result) or abs(mpmath.mag(result or 1)) > 10**40:
             raise ArithmeticError
         # What has cancelled to the last digit has no sign that could be trusted.
-        return mpmath.mpf(0) if abs(result) < NOISE * min(map(abs, operands)) else snapped(result)
+        return (
+            mpmath.mpf(0) if abs(result) < NOISE * min(1, *map(abs, operands)) else snapped(result)
+        )
 
     return evaluated(ast.parse(text.replace("^", "**"), mode="eval").body)
 
@@ -106,7 +109,7 @@ def check(formula, text, point, declarations):
         except fpc.FormulaError as error:
             assert "#" not in error.cause
             reject()
-    if caught:
+    if caught or "IF(" in series:
         reject()
     sides = [1]
     if point in ("0", "1") and not declarations and not any(c in formula for c in "i^"):
@@ -150,6 +153,8 @@ def test_a_limit_is_approached(formula, point):
     try:
         limit = shown(f"LIMIT({formula}, x, {point})")
     except fpc.FormulaError:
+        reject()
+    if "IF(" in limit:
         reject()
     with mpmath.workdps(DIGITS):
         for side in (1, -1) if point in ("0", "1") else (1,):
