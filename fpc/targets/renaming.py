@@ -15,9 +15,15 @@ def renamed(code: str, spellings: Mapping[str, str], kept: Container[str] = ()) 
     spellings = {old: new for old, new in spellings.items() if old != new and old in code}
     if not spellings:
         return code
-    uses = _global_uses(ast.parse(code), frozenset(spellings), kept)
     # The parser counts columns in bytes.
-    lines = code.encode().split(b"\n")
+    lines, olds = code.encode().split(b"\n"), [old.encode() for old in spellings]
+
+    def may_use(statement: ast.stmt) -> bool:
+        first = min(each.lineno for each in [statement, *getattr(statement, "decorator_list", ())])
+        text = b"\n".join(lines[first - 1 : statement.end_lineno])
+        return any(old in text for old in olds)
+
+    uses = _global_uses(filter(may_use, ast.parse(code).body), frozenset(spellings), kept)
     for row, column, name in sorted(uses, reverse=True):
         line, end = lines[row - 1], column + len(name.encode())
         new = spellings[name].encode()
@@ -51,10 +57,10 @@ def _bound_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
 
 
 def _global_uses(
-    module: ast.Module, names: frozenset[str], kept: Container[str]
+    statements: Iterable[ast.stmt], names: frozenset[str], kept: Container[str]
 ) -> Iterator[tuple[int, int, str]]:
     # Each node comes with the names that are global for it, and for a function inside it.
-    pending = [(part, names, names) for each in module.body for part in _parts(each, kept)]
+    pending = [(part, names, names) for each in statements for part in _parts(each, kept)]
     while pending:
         node, visible, enclosed = pending.pop()
         inside: set[ast.AST] = set()
