@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from fpc.errors import FormulaError
 from fpc.formulas.specs import CauchySpec
-from fpc.targets.cauchy.problem import compiled
+from fpc.targets.cauchy.problem import compiled, without_series
 from fpc.targets.cauchy.python_source import ProblemWriter
 from fpc.targets.options import Options
 from fpc.targets.sections import CSection, PythonSection
@@ -21,7 +22,24 @@ def python_sections(
 def _sections(
     spec: CauchySpec, target: str, options: Options, taken: set[str]
 ) -> Iterator[PythonSection]:
-    yield ProblemWriter(compiled(spec, options), target, taken).section()
+    if len(spec.problem.variables) == 1:
+        yield ProblemWriter(compiled(spec, options), target, taken).section()
+        return
+    from fpc.targets.spectral import box_solver, is_nonlocal
+
+    try:
+        problem = compiled(spec, options)
+    except FormulaError as error:
+        if not is_nonlocal(spec):
+            raise
+        problem = without_series(spec, options, error.cause)
+    writer = ProblemWriter(problem, target, taken)
+    box = box_solver(
+        problem.spec, problem.signature.fields, writer.signature.text, target, options, taken
+    )
+    writer.add(box.imports, box.bindings)
+    yield from box.sections
+    yield writer.section(box=box.solver)
 
 
 def c_section(spec: CauchySpec, options: Options) -> CSection:

@@ -1,0 +1,146 @@
+"""A system on one grid, as y' = L y + N(t, y), with L linear and made diagonal."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fpc.runtime.arrays import Array, Shape
+from fpc.runtime.spectral.evaluation import Evaluation, Spectra
+from fpc.runtime.spectral.grid import Grid, fast_size
+from fpc.runtime.spectral.symbols import Symbol, applied, combined
+from fpc.runtime.spectral.system import System, Values
+
+
+def padded_shape(system: System, shape: Shape) -> Shape:
+    """On so many points, no product aliases to a mode of `shape`."""
+    return tuple(fast_size(size * (system.degree + 1) / 2) for size in shape)
+
+
+def diagonal_of(system: System, evaluation: Evaluation) -> Array:
+    """The factor of each field in its own rate."""
+    grid = evaluation.grid
+    diagonal = np.zeros((len(system.fields), *grid.modes), grid.spectral_type)
+    for row, name in enumerate(system.fields):
+        diagonal[row] = evaluation.symbols.results[row].get(name, 0)
+    return diagonal
+
+
+class Dynamics:
+    """States have the shape (fields, *modes), and `seeds` one row for each root.
+
+    `damping` moves from N to the diagonal of L. That changes only the steps.
+    """
+
+    def __init__(
+        self, system: System, values: Values, grid: Grid, duration: float
+    ) -> None:
+        self.system, self.grid, self._duration = system, grid, duration
+        padded = padded_shape(system, grid.shape)
+        self.evaluation = Evaluation(system, system.rates, values, grid, padded)
+        self.seeds = np.zeros((0, *grid.modes), grid.spectral_type)
+        self.split(None)
+
+    def split(self, damping: Array | None) -> None:
+        fields = self.system.fields
+        rates = self.evaluation.symbols.results[: len(fields)]
+        self.eigenvalues = diagonal_of(self.system, self.evaluation)
+        self._rest: list[Symbol] = [
+            {name: factor for name, factor in rate.items() if name != field}
+            for field, rate in zip(fields, rates, strict=True)
+        ]
+        if damping is not None:
+            self.eigenvalues += damping
+            for field, rest, factor in zip(fields, self._rest, damping, strict=True):
+                rest[field] = -factor
+        self._coupled = [
+            row
+            for row, field in enumerate(fields)
+            if any(field in rate for other, rate in enumerate(rates) if other != row)
+            or any(name in rates[row] for name in fields if name != field)
+        ]
+        if self._coupled:
+            self._decouple(rates)
+        self.is_linear = not any(self._rest)
+
+    def _decouple(self, rates: Sequence[Symbol]) -> None:
+        rows, dtype = self._coupled, self.grid.spectral_type
+        names = [self.system.fields[row] for row in rows]
+        matrix = np.zeros((*self.grid.modes, len(rows), len(rows)), dtype)
+        for i, row in enumerate(rows):
+            for j, name in enumerate(names):
+                if i != j and name in rates[row]:
+                    matrix[..., i, j] = self._rest[row].pop(name)
+            matrix[..., i, i] = self.eigenvalues[row]
+        values, vectors, inverse = _eigensystem(matrix, self._duration)
+        # What the eigenvectors miss by more than rounding stays in N.
+        missed = matrix - (vectors * values[..., None, :]) @ inverse
+        bound = abs(vectors * values[..., None, :]) @ abs(inverse)
+        missed[abs(missed) <= 16 * self.grid.rounding * bound] = 0
+        self.eigenvalues[rows] = np.moveaxis(values, -1, 0)
+        missed, self._vectors, self._inverse = (
+            np.moveaxis(each, (-2, -1), (0, 1)).copy()
+            for each in (missed, vectors, inverse)
+        )
+        for row, factors in zip(rows, missed, strict=True):
+            left = {n: f for n, f in zip(names, factors, strict=True) if f.any()}
+            self._rest[row] = combined([(1, self._rest[row]), (1, left)])
+
+    def to_eigenbasis(self, states: Array) -> Array:
+        return self._multiplied(self._inverse, states) if self._coupled else states
+
+    def from_eigenbasis(self, states: Array) -> Array:
+        return self._multiplied(self._vectors, states) if self._coupled else states
+
+    def _multiplied(self, matrix: Array, states: Array) -> Array:
+        result = states.copy()
+        for row, factors in zip(self._coupled, matrix, strict=True):
+            pairs = zip(factors, self._coupled, strict=True)
+            result[:, row] = sum(factor * states[:, k] for factor, k in pairs)
+        return result
+
+    def spectra(self, states: Array, seeds: Array | None = None) -> Spectra:
+        """By name, from the states at several times."""
+        spectra = {name: states[:, row] for row, name in enumerate(self.system.fields)}
+        for row, name in enumerate(self.system.seeds):
+            seed = (self.seeds if seeds is None else seeds)[row]
+            spectra[name] = np.broadcast_to(seed, (len(states), *seed.shape))
+        return spectra
+
+    def nonlinear(self, times: Array, states: Array) -> Array:
+        """N at several times, in the eigenbasis."""
+        spectra = self.evaluation.complete(times, self.spectra(states))
+        return self.nonlinear_of(spectra, len(times))
+
+    def nonlinear_of(self, spectra: Spectra, count: int) -> Array:
+        grid = self.grid
+        rates = np.empty((count, len(self._rest), *grid.modes), grid.spectral_type)
+        for row, rest in enumerate(self._rest):
+            rates[:, row] = applied(rest, spectra)
+        return self.to_eigenbasis(rates)
+
+
+def _eigensystem(matrices: Array, duration: float) -> tuple[Array, Array, Array]:
+    """Values, vectors, their inverse. A nearly defective matrix gives its diagonal."""
+    limit = float(np.finfo(matrices.dtype).eps) ** -0.2
+    unit = np.eye(matrices.shape[-1])
+    values, vectors = np.linalg.eig(matrices.astype(np.complex128))
+    # The fields have units of their own, so each row counts by its own size.
+    sizes = abs(vectors).max(-1, keepdims=True)
+    scaled = np.nan_to_num(vectors / sizes)
+    is_bad = ~(abs(np.linalg.det(scaled)) > 1e-100)
+    inverse = np.linalg.inv(np.where(is_bad[..., None, None], unit, scaled))
+    is_bad |= abs(inverse).max((-2, -1)) > limit
+    inverse /= sizes.swapaxes(-1, -2)
+    # Those units cannot excuse vectors that are close because their values are.
+    gaps = abs(values[..., None] - values[..., None, :])
+    is_close = limit * gaps < np.maximum(abs(values[..., None]), 1 / duration)
+    is_double = (is_close & (unit == 0)).any((-2, -1))
+    is_bad |= is_double & ~(abs(inverse).max((-2, -1)) < limit)
+    vectors[is_bad] = inverse[is_bad] = unit
+    values, vectors, inverse = (
+        each.astype(matrices.dtype) for each in (values, vectors, inverse)
+    )
+    values[is_bad] = np.einsum("...ii->...i", matrices)[is_bad]
+    return values, vectors, 2 * inverse - inverse @ vectors @ inverse

@@ -1,0 +1,134 @@
+"""Carries out a plan: derivatives in Fourier space, and products at the points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from fpc.runtime.arrays import Array, Shape
+from fpc.runtime.spectral.grid import Grid
+from fpc.runtime.spectral.symbols import Symbols, applied
+from fpc.runtime.spectral.system import Plan, Stage, System, Unsolvable, Values
+
+# By name, each of the shape (times, *modes).
+Spectra = dict[str, Array]
+
+_MOST_ITERATIONS = 50
+
+
+class NoRoot(Unsolvable):
+    """Newton's method failed, which a shorter step may mend."""
+
+
+class Evaluation:
+    """A plan on the modes of `grid`, with its products formed on the shape `padded`."""
+
+    def __init__(
+        self, system: System, plan: Plan, values: Values, grid: Grid, padded: Shape
+    ) -> None:
+        self.plan, self.grid, self.padded = plan, grid, padded
+        self.coefficients = plan.coefficients(values) if plan.coefficients else []
+        if not np.isfinite(self.coefficients).all():
+            raise Unsolvable("a coefficient of the equations is not finite")
+        self.symbols = Symbols(plan, self.coefficients, grid.wavenumbers())
+        if subject := self.symbols.undetermined:
+            raise Unsolvable(f"on this box, the equations do not determine {subject}")
+        self._time, *space = system.variables
+        coordinates = grid.with_shape(padded).coordinates()
+        self.values = {**values, **dict(zip(space, coordinates, strict=True))}
+        self._real = np.finfo(grid.dtype).dtype
+
+    def complete(self, times: Array, spectra: Spectra) -> Spectra:
+        """`spectra`, with those of all the products."""
+        for _ in self.stages(times, spectra):
+            pass
+        return spectra
+
+    def last_values(self, times: Array, spectra: Spectra) -> list[Array]:
+        """The last stage's products at the points."""
+        stages = self.stages(times, spectra)
+        for _ in self.plan.stages[1:]:
+            next(stages)
+        return self._products(*next(stages), len(times))
+
+    def stages(
+        self, times: Array, spectra: Spectra
+    ) -> Iterator[tuple[Stage, dict[str, Any]]]:
+        """Each stage with its arguments, after which `spectra` gains its products."""
+        grid, count = self.grid, len(times)
+        column = times.astype(self._real).reshape(-1, *[1] * len(grid.shape))
+        for stage, inputs in zip(self.plan.stages, self.symbols.inputs, strict=True):
+            values = {**self.values, self._time: column}
+            for name, symbol in inputs.items():
+                if symbol:
+                    values[name] = grid.values(applied(symbol, spectra), self.padded)
+                else:
+                    values[name] = np.zeros((count, *self.padded), grid.dtype)
+            yield stage, values
+            products = self._products(stage, values, count)
+            spectra.update(
+                zip(stage.products, map(grid.spectrum, products), strict=True)
+            )
+
+    def _products(self, stage: Stage, values: Values, count: int) -> list[Array]:
+        shape, dtype = (count, *self.padded), self.grid.dtype
+        found = (
+            _roots(stage, values)
+            if stage.subject
+            else stage.formulas.over(shape, values)
+        )
+        return [
+            each if np.shape(each) == shape else np.full(shape, each, dtype)
+            for each in found
+        ]
+
+    def check_conditions(self, spectra: Spectra, tolerance: float) -> None:
+        """An operator that leaves a mean free asks for a right side without one."""
+        for subject, side, residue in self.symbols.conditions:
+            size = _sum(factor * spectra[name] for name, factor in side.items())
+            if _sum([applied(residue, spectra)]) > tolerance * size:
+                raise Unsolvable(
+                    f"no periodic {subject} solves its equation, because the other "
+                    "terms have a mean that is not 0; subtract it"
+                )
+
+
+def _sum(spectra: Iterable[Array]) -> float:
+    return sum(float(np.abs(each).sum()) for each in spectra)
+
+
+def products_of(stage: Stage, values: Values) -> list[Array]:
+    return _roots(stage, values) if stage.subject else stage.formulas(values)
+
+
+def _roots(stage: Stage, starts: Values) -> list[Array]:
+    """By Newton's method, at all points at once."""
+    count, values = len(stage.products), dict(starts)
+    roots = np.stack([values[name] for name in stage.products], -1)
+    rounding = np.finfo(roots.dtype).eps
+    solved = np.complex128 if roots.dtype.kind == "c" else np.float64
+    for iteration in range(_MOST_ITERATIONS):
+        found = np.stack(stage.formulas(values), -1)
+        residuals, slopes = found[..., :count], found[..., count:]
+        try:
+            if count == 1:
+                steps = residuals / slopes
+            else:
+                jacobian = slopes.reshape(*slopes.shape[:-1], count, count)
+                sides = residuals[..., None].astype(solved)
+                steps = np.linalg.solve(jacobian.astype(solved), sides)[..., 0]
+        except np.linalg.LinAlgError:
+            steps = np.full_like(residuals, np.inf)
+        if not np.isfinite(steps).all():
+            if np.isfinite(found).all():
+                raise NoRoot(f"the equations do not determine {stage.subject}")
+            break
+        roots = roots - steps.astype(roots.dtype)
+        values.update(zip(stage.products, np.moveaxis(roots, -1, 0), strict=True))
+        # The error is the square of the last step. Roots near 0 may be all rounding.
+        change, size = (abs(a).reshape(-1, count).max(0) for a in (steps, roots))
+        if (change <= rounding**0.7 * size + 8 * rounding * (iteration > 8)).all():
+            return [values[name] for name in stage.products]
+    raise NoRoot(f"Newton's method does not converge for {stage.subject}")

@@ -1,0 +1,139 @@
+"""Evenly spaced points on a periodic box, and their Fourier modes."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Sequence
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fpc.runtime.arrays import Array, Shape
+
+
+@functools.cache
+def _fft() -> ModuleType:
+    import scipy.fft  # slow to import, and `taylor` has no use for it
+
+    return scipy.fft  # type: ignore[no-any-return]
+
+
+def fast_size(least: float) -> int:
+    """An even number of points that has only small prime factors."""
+    return 2 * int(_fft().next_fast_len(math.ceil(least / 2), real=True))
+
+
+class Grid(NamedTuple):
+    """Spectra and values have the grid's axes last. A real spectrum is half a one."""
+
+    box: Sequence[tuple[Any, Any]]
+    shape: Shape
+    dtype: np.dtype[Any]
+
+    @property
+    def is_real(self) -> bool:
+        return self.dtype.kind == "f"
+
+    @property
+    def spectral_type(self) -> np.dtype[Any]:
+        return np.result_type(self.dtype, np.complex64)
+
+    @property
+    def rounding(self) -> float:
+        return float(np.finfo(self.dtype).eps)
+
+    @property
+    def modes(self) -> Shape:
+        """The shape of a spectrum."""
+        *others, last = self.shape
+        return (*others, last // 2 + 1 if self.is_real else last)
+
+    def with_shape(self, shape: Sequence[int]) -> Grid:
+        return Grid(self.box, tuple(shape), self.dtype)
+
+    def coordinates(self) -> list[Array]:
+        """One array for each axis. They broadcast to the grid."""
+        real = np.finfo(self.dtype).dtype
+        wide = np.result_type(real, np.float64)
+        axes = (
+            (left + (right - left) * np.arange(size, dtype=wide) / size).astype(real)
+            for (left, right), size in zip(self.box, self.shape, strict=True)
+        )
+        return list(np.ix_(*axes))
+
+    def harmonics(self) -> list[Array]:
+        """How many waves each mode has along each axis."""
+        counts = zip(self.shape, self.modes, strict=True)
+        axes = [(np.arange(m) + (n - 1) // 2) % n - (n - 1) // 2 for n, m in counts]
+        return list(np.ix_(*axes))
+
+    def wavenumbers(self) -> list[Array]:
+        real = np.finfo(self.dtype).dtype
+        turn = 8 * np.arctan(np.result_type(real, np.float64).type(1))
+        return [
+            (waves * (turn / (right - left))).astype(real)
+            for waves, (left, right) in zip(self.harmonics(), self.box, strict=True)
+        ]
+
+    def resized(self, spectrum: Array, shape: Shape) -> Array:
+        """A spectrum of this grid, as one of a grid of that shape."""
+        for axis in range(-len(shape), 0):
+            spectrum = self._resized_along(spectrum, axis, shape[axis])
+        return spectrum
+
+    def values(self, spectrum: Array, shape: Shape) -> Array:
+        """At the points of a grid of that shape, which is no coarser."""
+        fft = _fft()
+        # An axis is padded only when its turn comes, so no row of zeros is transformed.
+        for axis in range(-len(shape), -self.is_real):
+            padded = self._resized_along(spectrum, axis, shape[axis])
+            is_copy = padded is not spectrum
+            spectrum = fft.ifft(padded, None, axis, "forward", is_copy)
+        if self.is_real:
+            spectrum = fft.irfft(spectrum, shape[-1], -1, "forward")
+        return spectrum
+
+    def spectrum(self, values: Array) -> Array:
+        """This grid's modes of the values on any grid."""
+        fft, size = _fft(), values.shape
+        for axis in range(-1, -len(self.shape) - 1, -1):
+            transform = fft.rfft if self.is_real and axis == -1 else fft.fft
+            values = transform(values, None, axis, "forward", axis < -1)
+            values = _recut(values, axis, size[axis], self.shape[axis], self.is_real)
+        return values
+
+    def _resized_along(self, spectrum: Array, axis: int, size: int) -> Array:
+        return _recut(spectrum, axis, self.shape[axis], size, self.is_real)
+
+    def amplitudes(self, spectrum: Array) -> Array:
+        """Their sum bounds the values."""
+        amplitudes: Array = np.abs(spectrum)
+        if self.is_real:
+            amplitudes[..., 1:] *= 2
+        return amplitudes
+
+    def tails(self, amplitudes: Array, axis: int) -> Array:
+        """For each n, the sum over the modes with n or more waves along an axis."""
+        others = tuple(k for k in range(amplitudes.ndim) if k != axis)
+        waves = np.abs(self.harmonics()[axis]).ravel()
+        shells = np.bincount(waves, amplitudes.sum(others).astype(np.float64))
+        return np.cumsum(shells[::-1])[::-1]
+
+
+def _recut(spectrum: Array, axis: int, old: int, new: int, is_real: bool) -> Array:
+    """From `old` points to `new`, less the wave of two points, which has no slope."""
+    if old == new:
+        return spectrum
+    highest, is_half = (min(old, new) - 1) // 2, is_real and axis == -1
+    shape = list(spectrum.shape)
+    shape[axis] = new // 2 + 1 if is_half else new
+    result = np.zeros(shape, spectrum.dtype)
+    after = (slice(None),) * (-1 - axis)
+    rising: Any = (..., slice(highest + 1), *after)
+    result[rising] = spectrum[rising]
+    if highest and not is_half:
+        falling: Any = (..., slice(-highest, None), *after)
+        result[falling] = spectrum[falling]
+    return result

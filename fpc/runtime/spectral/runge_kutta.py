@@ -1,0 +1,98 @@
+"""One step of Dormand and Prince's explicit method of order 8.
+
+Where the linear part is not stiff, it needs a quarter of collocation's transforms.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fpc.runtime.arrays import Array
+from fpc.runtime.spectral.dynamics import Dynamics
+from fpc.runtime.spectral.step import Step, Tolerance, mixed, sizes_of, work_of
+
+STAGES = 12
+# The method is stable while the step's length times an eigenvalue is below this.
+STABLE_PRODUCT = 6
+# The estimate is of the very error that a step makes, and those of the steps add up.
+_CAUTION = 3
+
+
+class Tableau(NamedTuple):
+    """Only the states within a step need the stages from 12 on."""
+
+    shares: Array
+    weights: Array
+    errors: Array  # of the orders 5 and 3
+    dense: Array
+
+
+@functools.cache
+def _tableau(dtype: np.dtype[Any]) -> Tableau:
+    from scipy.integrate import DOP853 as method
+
+    weights = np.zeros((STAGES + 4, STAGES + 4))
+    weights[:STAGES, :STAGES], weights[STAGES, :STAGES] = method.A, method.B
+    weights[STAGES + 1 :] = method.A_EXTRA
+    errors = np.array([method.E5, method.E3])[:, :STAGES]
+    # The first three terms of the interpolant match the values and slopes at both ends.
+    change, first, last = weights[STAGES], *np.eye(STAGES + 4)[[0, STAGES]]
+    dense = np.array([change, first - change, 2 * change - first - last, *method.D])
+    shares = np.array([*method.C, 1, *method.C_EXTRA])
+    return Tableau(shares, *(each.astype(dtype) for each in (weights, errors, dense)))
+
+
+class RungeKutta:
+    order = 8
+
+    def __init__(self, dynamics: Dynamics, tolerance: Tolerance) -> None:
+        self._dynamics, self._tolerance = dynamics, tolerance
+        self._tableau = _tableau(np.finfo(dynamics.grid.dtype).dtype)
+
+    def attempt(self, time: Array, length: float, state: Array, rate: Array) -> Step:
+        """`rate` is N at the start."""
+        dynamics, tableau = self._dynamics, self._tableau
+        start = dynamics.to_eigenbasis(state[None])
+        slopes = np.empty((len(tableau.shares), state.size), state.dtype)
+        slopes[0] = (rate + dynamics.eigenvalues * start).ravel()
+
+        def moved(weights: Array) -> Array:
+            change = mixed(weights * float(length), slopes[: weights.shape[-1]])
+            return change.reshape(-1, *state.shape)
+
+        def fill(stages: range) -> None:
+            for stage in stages:
+                inner = moved(tableau.weights[stage, :stage])
+                inner += start
+                times = time + length * tableau.shares[stage, None]
+                rates = dynamics.nonlinear(times, dynamics.from_eigenbasis(inner))
+                np.multiply(
+                    dynamics.eigenvalues, inner[0], slopes[stage].reshape(state.shape)
+                )
+                slopes[stage] += rates.ravel()
+
+        fill(range(1, STAGES))
+        end = dynamics.from_eigenbasis(start + moved(tableau.weights[STAGES, :STAGES]))
+        sizes = np.maximum(sizes_of(state[None]), sizes_of(end))
+        fifth, third = (
+            self._tolerance.measure(each[None], self._tolerance.allowed(sizes))
+            for each in dynamics.from_eigenbasis(moved(tableau.errors))
+        )
+        error = _CAUTION * fifth * (fifth / (math.hypot(fifth, third / 10) or 1))
+        finish: Callable[[], None] = functools.cache(
+            lambda: fill(range(STAGES, len(slopes)))
+        )
+
+        def within(shares: Array) -> Array:
+            finish()
+            factors = np.stack([shares, 1 - shares] * 4, -1)[:, :-1].cumprod(-1)
+            weights = factors.astype(tableau.dense.dtype) @ tableau.dense
+            return dynamics.from_eigenbasis(start + moved(weights))
+
+        work = work_of(STAGES, math.prod(dynamics.evaluation.padded))
+        return Step(length, end[0], sizes, error, within, work)
