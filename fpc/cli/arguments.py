@@ -108,8 +108,8 @@ _COMMANDS: dict[str, tuple[str, str, *tuple[Callable[[ArgumentParser], None], ..
         add_taylor,
     ),
     "integrate": (
-        "write the trajectory of an ordinary differential equation, as CSV",
-        "solutions.integrate",
+        "solve an ordinary or a partial differential equation, and write a table",
+        "integration.integrate",
         add_integrate,
     ),
     "repl": ("run statements as they are typed", "repl.run", _add_prelude, _add_style),

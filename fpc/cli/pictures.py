@@ -24,6 +24,7 @@ from fpc.progress import progress
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 Array = NDArray[Any]
 # A heading, and a line of details.
@@ -47,10 +48,19 @@ _ACROSS = np.linspace(-1, 1, 401)
 
 
 def check_possible(path: str) -> None:
-    if _suffix(path) not in _FORMATS:
-        raise CommandError(f"--plot needs a file name that ends in {', '.join(_FORMATS)}")
+    if _suffix(path) not in (*_FORMATS, ".gif"):
+        raise CommandError(f"--plot needs a file name that ends in {', '.join(_FORMATS)} or .gif")
     if find_spec("matplotlib") is None:
         raise CommandError("--plot needs matplotlib, which is missing: pip install matplotlib")
+
+
+def is_animated(path: str | None) -> bool:
+    return _suffix(path or "") == ".gif"
+
+
+def check_still(path: str | None) -> None:
+    if is_animated(path):
+        raise CommandError(f"only a PDE on a box is animated; use {', '.join(_FORMATS)}")
 
 
 def _suffix(path: str) -> str:
@@ -73,7 +83,8 @@ def _own_settings() -> Iterator[None]:
 
 
 @contextmanager
-def _figure(path: str, title: Title, width: float, height: float) -> Iterator[Figure]:
+def canvas(path: str, title: Title, width: float, height: float) -> Iterator[Figure]:
+    """A figure to draw on, which is not yet written."""
     with progress(f"drawing {path}"), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # about glyphs that the font lacks
         with _own_settings():
@@ -83,15 +94,32 @@ def _figure(path: str, title: Title, width: float, height: float) -> Iterator[Fi
             details = textwrap.shorten(title[1], int(10 * width), placeholder=" ...")
             figure.suptitle(f"{title[0]}:  {details}" if details else title[0])
             yield figure
-            figure.savefig(content := io.BytesIO(), format=_suffix(path)[1:])
+
+
+@contextmanager
+def picture(path: str, title: Title, width: float, height: float) -> Iterator[Figure]:
+    with canvas(path, title, width, height) as figure:
+        yield figure
+        figure.savefig(content := io.BytesIO(), format=_suffix(path)[1:])
     write_file(path, [content.getvalue()])
 
 
-def draw_trajectory(path: str, title: Title, columns: Mapping[str, Array]) -> None:
-    """The first column is the time. Two or three others are also drawn against each other."""
+def draw_trajectory(
+    path: str, title: Title, columns: Mapping[str, Array], events: Array, marks: Mapping[str, Array]
+) -> None:
+    """The first column is the time. Two or three others are also drawn against each other.
+
+    `events` has the name of each event that fired, and `marks` the time and the fields then.
+    """
     (time, times), *curves = columns.items()
     has_portrait = len(curves) in (2, 3)
-    with _figure(path, title, 11 if has_portrait else 8, 4.8) as figure:
+    # An output is not recorded with an event, so its mark goes on the curve.
+    rising = np.argsort(times)
+    spots = {
+        name: marks[name] if name in marks else np.interp(marks[time], times[rising], at[rising])
+        for name, at in columns.items()
+    }
+    with picture(path, title, 11 if has_portrait else 8, 4.8) as figure:
         panels = len(curves) if len(curves) <= _MOST_PANELS else 1
         grid = figure.add_gridspec(panels, 1 + has_portrait)
         stack: list[Axes] = []
@@ -107,10 +135,31 @@ def draw_trajectory(path: str, title: Title, columns: Mapping[str, Array]) -> No
         figure.align_ylabels(stack)
         if panels < len(curves):
             _legend(stack[0], len(curves))
+        for number, (name, _) in enumerate(curves):
+            handles = _mark(stack[number % panels], events, [spots[time], spots[name]])
+        if handles:
+            figure.legend(handles=handles, loc="outside lower center", ncols=6)
         if has_portrait:
-            _portrait(
-                figure.add_subplot(grid[:, 1], projection="3d" if curves[2:] else None), curves
-            )
+            portrait = figure.add_subplot(grid[:, 1], projection="3d" if curves[2:] else None)
+            _portrait(portrait, curves)
+            _mark(portrait, events, [spots[name] for name, _ in curves])
+
+
+def _mark(axes: Axes, events: Array, coordinates: list[Array]) -> list[Line2D]:
+    """Each kind of event has a sign of its own. Very many are dots, as in a Poincaré section."""
+    lines = []
+    for number, name in enumerate(dict.fromkeys(events.tolist())):
+        places = [each[events == name] for each in coordinates]
+        lines += axes.plot(
+            *places,
+            "osD^vP"[number % 6],
+            color=("black", "crimson", "teal", "darkgoldenrod")[number % 4],
+            markersize=5 if len(places[0]) <= 100 else 1.5,
+            markerfacecolor="none",
+            clip_on=False,
+            label=name,
+        )
+    return lines
 
 
 def _portrait(axes: Any, curves: list[tuple[str, Array]]) -> None:
@@ -143,14 +192,14 @@ def draw_series(
     """An ODE's polynomials about the point, or a PDE's profiles in space at a few times."""
     polynomials = Polynomials(exponents, columns)
     if len(point) == 1:
-        with _figure(path, title, 8, 4.8) as figure:
+        with picture(path, title, 8, 4.8) as figure:
             _curves(figure.add_subplot(), polynomials, point, list(columns), radius)
         return
     if len(columns) > _MOST_PROFILES:
         raise CommandError(f"--plot draws {_MOST_PROFILES} results at most; choose with --columns")
     across = 1 if len(columns) == 1 else 2 if len(columns) <= 4 else 3
     down = -(-len(columns) // across)
-    with _figure(path, title, 5 + 3 * across, 2.4 + 2.4 * down) as figure:
+    with picture(path, title, 5 + 3 * across, 2.4 + 2.4 * down) as figure:
         panels = {name: figure.add_subplot(down, across, k + 1) for k, name in enumerate(columns)}
         _profiles(figure, panels, polynomials, point, radius)
 

@@ -39,13 +39,29 @@ def _add_trajectory(command: ArgumentParser) -> None:
     command.add_argument(
         "--rows",
         type=whole_number(2),
-        default=101,
         metavar="N",
-        help="the number of times, evenly spaced, with both ends (default: 101)",
+        help="the number of times, evenly spaced, with both ends "
+        "(default: 101, or 11 with several space variables)",
     )
     command.add_argument(
-        "--tol", default="1e-15", help="the relative error allowed in a step (default: 1e-15)"
+        "--tol",
+        metavar="E",
+        help="the relative error allowed in a step (default: 1e-15, or 1e-10 for STIFF and a PDE)",
     )
+    command.add_argument(
+        "--atol", metavar="E", help="an ODE's absolute error in a step: 1e-20, or a=0,b=1e-20"
+    )
+    command.add_argument("--events", metavar="FILE", help="also write a table of the events")
+    command.add_argument(
+        "--points",
+        type=_sizes,
+        metavar="N[,N...]",
+        help="a PDE's points along each axis of the box (default: as many as it needs)",
+    )
+
+
+def _sizes(text: str) -> list[int]:
+    return list(map(whole_number(4), text.split(",")))
 
 
 def _add_solving(command: ArgumentParser) -> None:
@@ -55,16 +71,21 @@ def _add_solving(command: ArgumentParser) -> None:
         default=[],
         metavar="NAME=VALUE",
         help="a parameter, a datum (x, x_t) or a coordinate of the starting point, such as "
-        "x=pi/2 or z=1+2*i; the data of a PDE is a formula, such as 'u=sin(x)'",
+        "x=pi/2, z=1+2*i or 'q=[1,2]'; the data of a PDE is a formula, such as 'u=sin(x)', "
+        "and integrate takes its box, such as x=0..2*pi",
     )
     command.add_argument(
         "--problem", metavar="NAME", help="the CAUCHY block to solve, if there are several"
     )
     command.add_argument(
-        "--columns", metavar="A,B,...", help="the results to write and to draw (default: all)"
+        "--columns",
+        metavar="A,B,...",
+        help="the results and outputs to write and to draw (default: all but outputs)",
     )
     command.add_argument(
-        "--plot", metavar="PICTURE", help="also draw the solution, in a .png, .svg or .pdf file"
+        "--plot",
+        metavar="PICTURE",
+        help="also draw the solution, in a .png, .svg or .pdf file; .gif animates a PDE",
     )
     command.add_argument(
         "--target",

@@ -97,7 +97,7 @@ def test_stages_and_an_output_file(tmp_path):
         (f"taylor --order 2 {SPRING} --max-memory lots", 2, "such as 20G"),
         (f"taylor --order 9000 {SPRING} --max-memory 1K", 1, "raise it with --max-memory"),
         (f"taylor --order 2 {SPRING} --plot out.doc", 2, ".png"),
-        ("integrate --to 1 --problem heat u=x", 2, "only ODEs"),
+        ("integrate --to 1 --problem heat u=x", 2, "periodic box"),
         ("integrate --to 2 --problem pole y[1]=1 --tol 1e-6", 1, "blows up"),
         (f"integrate {SPRING} --to i", 2, "--to must be real"),
         (f"integrate {SPRING} --to 1 --tol 2", 2, "between 0 and 1"),
