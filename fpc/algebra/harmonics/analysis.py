@@ -220,8 +220,11 @@ class _Walk:
 
     def _combined(self, node: Formula, operands: Sequence[Formula]) -> Wave | None:
         match node:
-            case Product(Number(value), other) | Product(other, Number(value)) if not value.imag:
-                return self._wave(other).scaled(value.real)
+            case Product(left, right):
+                number, other = (right, left) if isinstance(right, Number) else (left, right)
+                if isinstance(number, Number) and not number.value.imag:
+                    return self._wave(other).scaled(number.value.real)
+                return self._wave(left) * self._wave(right)
             case Power(base, exponent):
                 if (whole := build.integer_of(exponent)) is None:
                     return self._of_leaf(node)
@@ -235,8 +238,6 @@ class _Walk:
                 return Wave.total(self._variable, [waves[0], waves[1].scaled(-1)])
             case Negation():
                 return waves[0].scaled(-1)
-            case Product():
-                return waves[0] * waves[1]
             case Quotient(_, divisor) if self._found[divisor] is None:
                 return waves[0] * self._analysis.constant(normal_form(Quotient(build.ONE, divisor)))
             case Quotient():
