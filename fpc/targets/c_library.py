@@ -49,11 +49,6 @@ def c_library(*sources: str) -> str:
     return "".join(each.gap + each.text for each in reversed(kept)).lstrip() + "\n"
 
 
-def whole_c_library() -> str:
-    """For code that pastes names together."""
-    return "\n".join(map(_text, _FILES))
-
-
 def _text(file: str) -> str:
     """A file, and then the C library's functions of its kind that it does not define itself."""
     text = templates.render(file) if file.endswith(".j2") else templates.read(file)

@@ -12,7 +12,8 @@ from kernel_tools import program
 
 import fpc
 from fpc.functions import RECORDS, Kind
-from fpc.targets.c_library import c_library, whole_c_library
+from fpc.targets import templates
+from fpc.targets.c_library import c_library
 from fpc.targets.calls import c_call, is_passed
 
 COMPILERS = {
@@ -24,6 +25,12 @@ USES = """void f(vreal *x, vcomplex *z) {
     x[0] = vr_fma(x[1], vr_sin(x[2]), vr_larger(vr_floor(x[3]), x[4]));
     if (vm_any(VM(x[1] < x[2]))) z[0] = vc_arcsin(z[1]);
 }"""
+
+
+def whole_c_library():
+    files = ("vectors.c", "real_functions.c", "complex.c", "memory.c")
+    solvers = "vr_factorise vc_factorise vr_solve vc_solve_transposed"
+    return c_library(USES, solvers, *(templates.read(f"c/{file}") for file in files))
 
 
 def assembly(name, options, text, folder):

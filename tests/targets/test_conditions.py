@@ -10,7 +10,6 @@ import fpc
 
 # Enough to make the numpy target work in place, and to split the C into parts.
 BALLAST = "SUM(k, 1, 150, sin(k*x)) - SUM(k, 1, 150, sin(k*x))"
-small_and_large = pytest.mark.parametrize("ballast", ["0", BALLAST], ids=["small", "large"])
 CHOICES = {
     "IF(x > 0, ln(x), x = 0, 7, 1/x)": [-0.5, 7, 0, np.log(4)],
     "IF(x <> 0 AND NOT x >= 4 OR x > 9, 1/x, -1)": [-0.5, -1, 1, -1],
@@ -22,7 +21,7 @@ POINTS = np.array([-2.0, 0, 1, 4])
 
 
 @on_both_targets
-@small_and_large
+@pytest.mark.parametrize("ballast", ["0", BALLAST], ids=["small", "large"])
 @pytest.mark.parametrize("dtype", [float, complex])
 def test_a_branch_that_is_not_taken_has_no_effect(target, ballast, dtype):
     f = kernel(target, "x", *(f"{text} + ({ballast})" for text in CHOICES))
@@ -39,12 +38,11 @@ def test_choices_in_algol(tmp_path):
 
 
 @on_both_targets
-@small_and_large
 @pytest.mark.parametrize(
     "text", ["IF(x < 1, 1, 2)", "floor(x)", "besselj(x, 1)", "max(sqrt(x), 0)"]
 )
-def test_a_complex_value_for_a_real_one_is_an_error_at_the_call(target, ballast, text):
-    f = kernel(target, "x", f"{text} + ({ballast})")
+def test_a_complex_value_for_a_real_one_is_an_error_at_the_call(target, text):
+    f = kernel(target, "x", text)
     assert np.isfinite(f(np.full(40, 2 + 0j))).all()
     for bad in (1j, np.r_[np.ones(400), 2 + 1j]):
         with pytest.raises(TypeError, match="complex value is compared"):

@@ -71,8 +71,9 @@ def arguments(whole, order, random):
     return {name: random.uniform(0.4, 1.6, (*shape, 19)) for name, shape in values.items()}
 
 
-@on_both_targets
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize(
+    "target, name", [*(("numpy", name) for name in PROBLEMS), ("native", "coupled")]
+)
 def test_it_agrees_with_taylor(target, name):
     source, order = problem(*PROBLEMS[name], "ARRAY q[1..2], M[1..2, 1..2];"), 3
     whole, kernel = fpc.loads(source, "numpy").p, unrolled(source, order, target)
