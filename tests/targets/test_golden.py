@@ -21,6 +21,7 @@ CASES |= {
     f"spring.plain-{target}": ("spring", target, {"plain": True}) for target in ("numpy", "c")
 }
 CASES |= {f"burgers.{target}": ("burgers", target, {}) for target in ("numpy", "native", "c")}
+CASES["burgers.order-2"] = "burgers", "algol", {"order": 2}
 
 
 @pytest.mark.parametrize("name", CASES)
