@@ -26,10 +26,6 @@ from fpc.warning import warn
 _noticed_under: dict[str, object] = {}
 
 
-def has_compiler() -> bool:
-    return default_target() == "native"
-
-
 def default_target(plain: bool = False) -> str:
     """Native where a C compiler works, and otherwise numpy, with one notice."""
     if plain:

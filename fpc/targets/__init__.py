@@ -79,8 +79,7 @@ def check_options(name: str, options: Options, among: Iterable[str] = TARGETS) -
         )
 
 
-def generate(spec: ModuleSpec, name: str, options: Options | int) -> Generated:
-    options = Options(options) if isinstance(options, int) else options
+def generate(spec: ModuleSpec, name: str, options: Options) -> Generated:
     target = target_named(name)
     if spec.problems and options.order is None and (options.plain or not target.solves_problems):
         what = "plain code" if options.plain else f"the {name} target"
