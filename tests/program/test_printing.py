@@ -55,6 +55,7 @@ def test_chains_are_printed_as_one_call():
             r"\begin{cases} a & \text{if } x \leq 0 \\ b & \text{otherwise} \end{cases}",
         ),
         ("[[a, b], [c, 1/2]]", r"\begin{pmatrix} a & b \\ c & \frac{1}{2} \end{pmatrix}"),
+        ("SERIES(1/x, x, 0, INFINITY)", r"O\left(\frac{1}{x};\; x \to \infty\right)"),
         ("NUMBER(pi/10^9, 3)", r"3.14 \cdot 10^{-9}"),
     ],
 )

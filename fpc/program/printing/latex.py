@@ -32,6 +32,7 @@ from fpc.program.printing.ordinary import (
     separated,
     written_arguments,
 )
+from fpc.program.printing.series_form import BIG_O, INFINITY
 
 _GREEK_NAMES = re.findall(
     r"\w+",
@@ -172,6 +173,11 @@ class Latex(Ordinary):
         function = node.function
         if isinstance(function, Record):
             return self._built_in(function, written_arguments(node))
+        if function is BIG_O and len(node.operands) > 1:
+            size, variable, point = node.operands
+            ends: dict[Formula, Piece] = {INFINITY: r"\infty", Negation(INFINITY): r"-\infty"}
+            place: list[Piece] = [variable, r" \to ", ends.get(point, point)]
+            return ["O", *self.bracketed([size, r";\; ", *place])]
         name = latex_name(function.name)
         if len(node.operands) == 1 and len(function.partials) <= _MOST_PRIMES:
             name += "'" * len(function.partials)
