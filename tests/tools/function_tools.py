@@ -26,12 +26,19 @@ def _atanh(z):
     return mp.conj(mp.atanh(z)) if not mp.im(z) and mp.re(z) > 1 else mp.atanh(z)
 
 
+def _atan2(y, x):
+    if not y and x <= 0:
+        raise ValueError("numpy goes by the sign of a zero here, and mpmath has none")
+    return mp.atan2(y, x)
+
+
 def _choice(*cases):
     return next((v for c, v in zip(cases[::2], cases[1::2], strict=False) if c), cases[-1])
 
 
 _UNLIKE_MPMATH = {
     "abs": abs,
+    "atan2": _atan2,
     "atanh": _atanh,
     "cbrt": _real_only(lambda x: mp.sign(x) * mp.cbrt(abs(x))),
     "lgamma": lambda z: mp.loggamma(z) if mp.im(z) else mp.re(mp.loggamma(z)),
