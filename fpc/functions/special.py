@@ -75,6 +75,21 @@ def _bessel(
     )
 
 
+ERF = Record(
+    "erf",
+    derivative="2/sqrt(pi)*exp(-x^2)",
+    values={"0": "0"},
+    arb=acb.erf,
+    parity="odd",
+    sign="kept",
+    entire=True,
+    numpy="scipy.special.erf",
+    c=("erf", None),
+    glibc=(2, 35),
+    fortran=("erf", None),
+    jax=("jax.scipy.special.erf", None),
+    sympy="erf",
+)
 ERFC = Record(
     "erfc",
     derivative="-(2/sqrt(pi)*exp(-x^2))",
