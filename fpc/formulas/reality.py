@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from fpc.formulas import build
 from fpc.formulas.balls import enclosures
 from fpc.formulas.nodes import Call, Formula, Number, Partial, Polynomial, Power, Variable, fold
-from fpc.formulas.record import Kind, Record, kind_of
+from fpc.formulas.record import Record
 
 
 class Reality:
@@ -16,19 +16,9 @@ class Reality:
     def __init__(self, *real: Container[Formula]) -> None:
         self._given = real
         self._known: dict[Formula, bool] = {}
-        self._plain: dict[Formula, Formula] = {}
 
     def __contains__(self, formula: Formula) -> bool:
         return fold(formula, self._stays_real, self._known)
-
-    def without_parts(self, formula: Formula) -> Formula:
-        """The formula without the re, im, conj and arg of what is real."""
-        return fold(formula, self._without_part, self._plain)
-
-    def _without_part(self, node: Formula, operands: Sequence[Formula]) -> Formula:
-        if kind_of(node) is Kind.PART and operands[0] in self:
-            return node.detail.in_pieces(operands, real=True) or node
-        return build.rebuild(node, operands)
 
     def _stays_real(self, node: Formula, operands: Sequence[bool]) -> bool:
         if any(node in given for given in self._given):
