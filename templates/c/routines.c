@@ -86,8 +86,9 @@ typedef struct {
 FPC_INLINE size_t v_block_size(const v_routine *routine, size_t reals_a_point, size_t points) {
     size_t bytes = routine->arity ? 1 << 20 : FPC_WORK_BYTES;
     size_t size = bytes / sizeof(fpc_real) / reals_a_point;
-    /* With fewer vectors, coming back to each array costs more than the next cache does. */
-    if (size < 16 * FPC_LANES) size = 8 * size < 16 * FPC_LANES ? 8 * size : 16 * FPC_LANES;
+    /* Where the arrays outnumber the slots, long runs in them are worth a slower cache. */
+    if (size < 16 * FPC_LANES && routine->arguments + routine->outputs > routine->slots)
+        size = size < 2 * FPC_LANES ? 8 * size : 16 * FPC_LANES;
     if (size > points) size = points;
     return size > FPC_LANES ? size - size % FPC_LANES : FPC_LANES;
 }
