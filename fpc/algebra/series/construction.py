@@ -51,7 +51,11 @@ def from_terms(terms: Iterable[tuple[int | fmpq, Coefficient]], remainder: Serie
             step = power * scale.root
             if step.q > 1 or holds(coefficient, scale.variable):
                 degree = int((rest.degree - step).ceil())
-                mixed.append(ring.lift(coefficient, scale, degree, 0).times_power(power))
+                lifted = ring.lift(coefficient, scale, degree, 0)
+                mixed.append(lifted.times_power(power))
+                if power > 0 > lifted.low:
+                    # The coefficients inside the O term are taken to have such a pole too.
+                    mixed.append(Series.remainder(scale, rest.order + lifted.valuation))
             elif step <= rest.degree:
                 plain[int(step)] = ring.add(plain.get(int(step), NOUGHT), coefficient)
         low = min([*plain, rest.low])
