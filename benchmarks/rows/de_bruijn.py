@@ -17,9 +17,9 @@ UNKNOWNS = [(n, m) for n, m in A if n < TERMS and n + m]
 
 def rows() -> Iterator[Row]:
     work = f"de Bruijn's problem, {TERMS} terms through degree {DEGREE}"
-    return compared(
-        work, problems.de_bruijn(DEGREE, TERMS), (by_sympy, by_sympy), list(A.values()), in_form()
-    )
+    source = problems.de_bruijn(DEGREE, TERMS)
+    for row in compared(work, source, (by_sympy, by_sympy), list(A.values()), in_form()):
+        yield row._replace(goal=10) if row.peer == "SymPy rings" else row
 
 
 def by_sympy(symbols: list[Any]) -> str:

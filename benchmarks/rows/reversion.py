@@ -25,7 +25,8 @@ FOR n := 2 TO {ORDERS[-1]} DO OUTPUT R(b[n] := c[n]); END FOR;
 
 def rows() -> Iterator[Row]:
     work = f"reversion of a series with {COEFFICIENTS} symbolic coefficients"
-    return compared(work, SOURCE, (by_sympy, by_sympy_rings), NAMES, in_form())
+    for row in compared(work, SOURCE, (by_sympy, by_sympy_rings), NAMES, in_form()):
+        yield row._replace(goal=1) if row.peer == "FORM" else row
 
 
 def by_sympy(a: list[Any]) -> str:

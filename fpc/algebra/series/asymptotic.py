@@ -21,7 +21,7 @@ from fpc.algebra.series.truncated import Coefficient, Series, Singular
 from fpc.formulas import build
 from fpc.formulas.nodes import Function
 from fpc.functions import ARCTAN, Record
-from fpc.functions.special import BESSELI, BESSELJ, BESSELK, ERFC, GAMMA, LGAMMA, POLYGAMMA
+from fpc.functions.special import BESSELI, BESSELJ, BESSELK, ERF, ERFC, GAMMA, LGAMMA, POLYGAMMA
 
 # For real arguments, and then without the logarithms of its general identity.
 REAL_ARCTAN = "sign(x)*pi/2 - arctan(1/x)"
@@ -42,7 +42,7 @@ def at_infinity(engine: Engine, function: Function, arguments: Sequence[Coeffici
         return recast(IDENTITIES[function.name], x=x)
     if function.pieces:
         return Recast(*with_places(partial(function.in_pieces, real=True), arguments))
-    if function.name == "erf":
+    if function is ERF:
         return recast("1 - erfc(x)", x=x)
     if function not in (*BESSEL, ERFC, GAMMA, LGAMMA, POLYGAMMA):
         raise refusal

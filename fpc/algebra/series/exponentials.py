@@ -26,7 +26,14 @@ from fpc.algebra.series.expansion import Expansion
 from fpc.algebra.series.logarithms import is_real_so_far, size_of
 from fpc.algebra.series.scale import Scale
 from fpc.algebra.series.singularities import IDENTITIES
-from fpc.algebra.series.truncated import Coefficient, Series, Singular, Undetermined, scaled
+from fpc.algebra.series.truncated import (
+    Coefficient,
+    Series,
+    Singular,
+    Undetermined,
+    normals_within,
+    scaled,
+)
 from fpc.formulas import build
 from fpc.formulas.balls import enclosures
 from fpc.formulas.conditions import COMPARISONS
@@ -106,17 +113,21 @@ class Exponentials(Evaluation[Terms]):
                 raise Singular(cause, hint=_SIGN_HINT)
             if sign <= 0 and _is_unknown(terms[exponent]):
                 raise Undetermined("the terms cancel as far as they are known")
-            if sign <= 0:
+            if sign < 0 or not (sign or self._fades(terms[exponent])):
                 kind = "is infinite or oscillates" if self._oscillates(exponent) else "is infinite"
                 raise Singular(f"the formula {kind} at {self._scale.place}, so it has no limit")
         return terms.get((), NOUGHT)
+
+    def _fades(self, factor: Coefficient) -> bool:
+        """Whether the logarithms in its leading coefficient take it to 0."""
+        powers, _ = size_of(self._ring, next(normals_within([factor])), self._scale)
+        return next(filter(None, powers), 0) < 0
 
     def _oscillates(self, exponent: Exponent) -> bool:
         return not all(vanishes(imaginary_part(c)) for _, c in exponent)
 
     def _size(self, exponent: Exponent, factor: Coefficient) -> Normal | bool:
-        """The power of h that a term has the size of. True if it is smaller than any, and False
-        if it is larger."""
+        """The power of h as large as a term; True if it is below all powers, False if above."""
         for power, coefficient in exponent:
             real = imaginary_part(settled(I * coefficient))
             if not power:

@@ -10,7 +10,7 @@ from fpc.algebra.normal_form.normal import Normal, normal_of
 from fpc.algebra.series import analytic, asymptotic, branches, piecewise, singularities
 from fpc.algebra.series.arithmetic import Arithmetic
 from fpc.algebra.series.cuts import crosses_cut
-from fpc.algebra.series.evaluation import Engine, Recast, recast, with_places
+from fpc.algebra.series.evaluation import Engine, Recast, with_places
 from fpc.algebra.series.logarithms import is_unbounded
 from fpc.algebra.series.truncated import Coefficient, Series, Undetermined, in_one_scale
 from fpc.errors import FormulaError
@@ -18,7 +18,6 @@ from fpc.formulas import build
 from fpc.formulas.nodes import Call, Formula, Function
 from fpc.functions import EXP, LN, SQRT, Cut, Kind, Record
 from fpc.functions.circular import ATAN2
-from fpc.functions.counting import BINOMIAL
 from fpc.functions.parts import CONJ
 
 
@@ -40,9 +39,6 @@ def call(
             return piecewise.call(engine, function, arguments)
         if function.equals:
             return Recast(*with_places(function.rewritten, arguments))
-        if function is BINOMIAL:
-            text = "gamma(n + 1)/(gamma(k + 1)*gamma(n - k + 1))"
-            return recast(text, n=arguments[0], k=arguments[1])
         if function.ladder and isinstance(arguments[0], Series):
             raise FormulaError(f"{function.name} has no series in its order")
     return _smooth(engine, function, _in_one_scale(ring, arguments, leader))

@@ -13,7 +13,6 @@ from fpc.algebra.normal_form.normalise import normal_form, simplified
 from fpc.algebra.series import termwise
 from fpc.algebra.series.construction import as_coefficient, from_terms
 from fpc.algebra.series.expansion import Expansion
-from fpc.algebra.series.substitution import substitute as substitute
 from fpc.algebra.series.truncated import (
     Coefficient,
     Series,

@@ -56,6 +56,9 @@ def spelt(value: Value, speller: Speller) -> Formula:
         if isinstance(coefficient, Series) and coefficient.coefficients:
             inner = Shaped(inner)
         term = _term(inner, factor, power * scale.sense)
+        if result is not None and isinstance(term, Call) and term.function is BIG_O:
+            # Alone, it would read as the end of the terms before it.
+            term = Product(term, Power(factor, build.ZERO))
         result = term if result is None else Sum(result, term)
     rest = Call(BIG_O, _remainder(value, factor, base), *_place(value, speller))
     return rest if result is None else Sum(result, rest)

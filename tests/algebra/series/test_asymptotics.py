@@ -5,6 +5,9 @@ import pytest
 from language_tools import fault, same, shown
 
 import fpc
+from fpc import driver
+from fpc.program.printing.writer import Writer
+from fpc.syntax.source import Source
 
 SERIES = {
     "SERIES(1/sin(x), x, 3)": "1/x+1/6*x+7/360*x^3+O(x^4)",
@@ -50,6 +53,7 @@ SERIES = {
     "SUBST(SERIES(exp(x), x, 1, a), a, 0)": "1+x+O(x^2)",
     "SERIES(SERIES(1/(x + y), x, 1), y, 0)": "(1/y+O(y))+(-1/y^2+O(y))*x+O(x^2)",
     "SERIES(SERIES(exp(y)*x^x, x, 0), y, 1)": "(1+O(x*ln(x)))+(1+O(x*ln(x)))*y+O(y^2)",
+    "SERIES(y/x, x, 0) - TPS(y, 0)": "y/x+O(y)*x^0+O(x)",
     "REVERT(SERIES(sin(x), x, 9), x)": "x+1/6*x^3+3/40*x^5+5/112*x^7+35/1152*x^9+O(x^10)",
     "REVERT(SERIES(exp(x), x, 2), y)": "(y-1)-1/2*(y-1)^2+O((y-1)^3,y,1)",
     "REVERT(SERIES(1/sin(x), x, 1), y)": "1/y+1/(6*y^3)+O(1/y^4,y,INFINITY)",
@@ -104,6 +108,7 @@ LIMITS = {
     "x*ln(x) + x*sin(1/x) + exp(-1/x^2), x, 0": "0",
     "tan(x)^tan(2*x), x, pi/4": "exp(-1)",
     "ln(ln(x))/ln(x) + x^5*exp(-sqrt(x)) + besselj(0, x), x, INFINITY": "0",
+    "cos(x)/ln(x) + erf(x), x, INFINITY": "1",
     "(2^x + 3^x)^(1/x), x, INFINITY": "3",
     "factorial(n)^(1/n)/n, n, INFINITY": "exp(-1)",
     "arctan(exp(x)) + tanh(-x), x, INFINITY": "1/2*pi-1",
@@ -203,3 +208,11 @@ def test_a_series_at_infinity_compiles():
 def test_infinity_stays_a_name():
     assert shown("SERIES(INFINITY*x + limit, x, 1)") == "limit+INFINITY*x+O(x^2)"
     assert shown("LIMIT(x^2, x, INFINITY)", "INFINITY := 3;") == "9"
+
+
+def test_latex():
+    parts = []
+    source = Source("OUTPUT R(s := SERIES(sqrt(x + 1), x, 0, INFINITY))")
+    driver.run(source, Writer(parts.append, "latex"))
+    expected = r"s = \sqrt{x}+O\left(\frac{1}{\sqrt{x}};\; x \to \infty\right)"
+    assert "".join(parts).strip() == expected
