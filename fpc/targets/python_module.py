@@ -31,12 +31,15 @@ def assemble(sections: Sequence[PythonSection], target: str, taken: Collection[s
     namespace = Namespace(taken, [text for each in sections for text in (each.code, each.bindings)])
     for section in sections:
         namespace.embed(imported_names(section.imports).values())
-    codes, bindings = [], []
+    codes: list[str] = []
+    inner_codes: list[str] = []
+    bindings = []
     texts: dict[str, str] = {}
     for section in sections:
         shared = {name: Origin("fpc.texts", name) for name in section.texts}
         spellings = namespace.spellings(imported_names(section.imports) | shared)
-        codes.append(renamed(section.code, spellings, {section.name}))
+        code = renamed(section.code, spellings, {section.name})
+        (codes if section.summary else inner_codes).append(code)
         bindings.append(renamed(section.bindings, spellings, {section.name}))
         texts |= {spellings[name]: text for name, text in section.texts.items()}
     support = namespace.support()
@@ -48,7 +51,7 @@ def assemble(sections: Sequence[PythonSection], target: str, taken: Collection[s
         namespace.imports(),
         bracketed(0, "__all__ = [", exports, "]"),
     ]
-    blocks = ["\n\n".join(filter(None, head)), *codes]
+    blocks = ["\n\n".join(filter(None, head)), *codes, *inner_codes]
     if support:
         blocks += [SUPPORT_LINE, *support, BINDINGS_LINE]
     return "\n\n\n".join(block.strip() for block in [*blocks, *bindings] if block) + "\n"
