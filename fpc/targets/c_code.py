@@ -23,6 +23,8 @@ _UNIT_WEIGHT = 8000
 _POOLS = {Type.REAL: "work", Type.COMPLEX: "zwork", Type.TRUTH: "masks"}
 _OWN_NAMES = ("at", "block", "copy", "shared", "places", *_POOLS.values())
 _MOST_PLACED_SINGLY = 8
+# The processor's own prefetching follows fewer arrays than this.
+_FEWEST_STREAMED = 32
 _SOLVING = ("factors", "solve")
 
 
@@ -195,7 +197,8 @@ class PartWriter(VectorRenderer):
         self.line(f"{C_TYPES[value.type]} {name} = {value.text};")
 
     def output(self, number: int, value: Text) -> None:
-        self._store("output", number, value)
+        streams = len(self.form.results) >= _FEWEST_STREAMED and not self.form.in_complex
+        self._store("stream" if streams else "output", number, value)
 
     def refuse(self, condition: Text) -> None:
         self.line(f"if (vm_any({condition.text})) block->flags[V_REFUSED] = 1;")

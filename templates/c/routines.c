@@ -8,6 +8,7 @@ typedef struct {
     vreal *work;               /* values that one part leaves for another */
     fpc_real *passed, *returned; /* a declared function's arguments and values */
     int *flags;
+    int streaming; /* whether the outputs are aligned, and too large to stay in cache */
 } v_block;
 
 /* A part raises a flag for another pass of a loop, or where a value is complex and must not be. */
@@ -47,6 +48,18 @@ FPC_INLINE vreal vr_argument(const v_block *b, size_t at, size_t k) {
 FPC_INLINE void vr_output(const v_block *b, size_t at, size_t k, vreal x) {
     FPC_PREFETCH(b->out[k] + at);
     memcpy(b->out[k] + at, &x, sizeof x);
+}
+
+/* For a routine with many outputs. A streaming store need not fetch what it overwrites. */
+FPC_INLINE void vr_stream(const v_block *b, size_t at, size_t k, vreal x) {
+#if defined FPC_REGISTER && FPC_BITS == 512
+    fpc_real *p = b->out[k] + at;
+    __asm__("test %3, %3; jz 1f; vmovntps %1, (%2); jmp 2f;"
+            "1: prefetcht0 256(%2); vmovups %1, (%2); 2:"
+            : "=m"(*(vreal *)p) : "v"(x), "r"(p), "r"(b->streaming) : "cc");
+#else
+    vr_output(b, at, k, x);
+#endif
 }
 
 FPC_INLINE vcomplex vc_argument(const v_block *b, size_t at, size_t k) {
@@ -141,6 +154,13 @@ FPC_INLINE int v_run_block(const v_routine *routine, const v_call *call, const v
     return 0;
 }
 
+FPC_INLINE int v_streams(const v_routine *routine, const v_call *call, size_t first, size_t last) {
+    int streams = (last - first) * routine->outputs * sizeof(fpc_real) >= 2 << 20;
+    for (size_t k = 0; streams && k < routine->outputs; k++)
+        streams = (uintptr_t)(call->out[k] + first) % sizeof(vreal) == 0;
+    return streams;
+}
+
 /* Computes the points from `first` up to `last`: whole vectors, and then what is left. */
 FPC_OUTLINE int v_run(const v_routine *routine, const v_call *call, size_t first, size_t last) {
     size_t arrays = routine->arguments + routine->outputs;
@@ -152,15 +172,17 @@ FPC_OUTLINE int v_run(const v_routine *routine, const v_call *call, size_t first
     fpc_real **memory = (fpc_real **)malloc(arrays * sizeof(fpc_real *) + reals * sizeof(fpc_real));
     if (!memory) return -1;
     fpc_real *work = (fpc_real *)v_aligned(memory + arrays), *returned = work + size * routine->slots;
-    int flags[2] = {0, 0};
+    int flags[2] = {0, 0}, streaming = v_streams(routine, call, first, last);
     v_block block = {0, (const fpc_real **)memory, memory + routine->arguments, (vreal *)work,
-                     returned + size * routine->width, returned, flags};
+                     returned + size * routine->width, returned, flags, streaming};
     int status = 0;
     for (size_t at = first; at < last && !status; at += block.count) {
         block.count = last - at < size ? last - at : size;
+        if (block.count < FPC_LANES) block.streaming = 0;
         if (block.count > FPC_LANES) block.count -= block.count % FPC_LANES;
         status = v_run_block(routine, call, &block, at, work + size * own, size, at > first);
     }
+    if (streaming) __atomic_thread_fence(__ATOMIC_SEQ_CST);
     free(memory);
     return status;
 }

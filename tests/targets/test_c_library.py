@@ -7,6 +7,7 @@ import subprocess
 import sys
 from importlib.util import find_spec
 
+import numpy as np
 import pytest
 from kernel_tools import program
 
@@ -88,3 +89,16 @@ def test_variables_keep_clear_of_the_names_of_c(compiler):
     assert "vreal angle = " in code
     command = f"{compiler} -fsyntax-only -"
     subprocess.run(command, shell=True, input=code, text=True, check=True)
+
+
+@pytest.mark.parametrize("name", ["gcc", "clang"])
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_many_large_outputs_that_pass_the_cache(name, precision, monkeypatch):
+    if not shutil.which(name):
+        pytest.skip(f"{name} is not installed")
+    monkeypatch.setenv("CC", f"{name} -Wall -Wextra -Werror")
+    source = program("x", *(f"x + {k}" for k in range(40)))
+    f = fpc.loads(source, "native", precision=precision).f
+    for points in (20_000, 20_003):
+        x = np.arange(points)
+        assert np.array_equal(f(x), x + np.arange(40)[:, None])

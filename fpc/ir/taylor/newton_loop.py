@@ -102,7 +102,7 @@ def root(
         following = [*moved, *steps, state, choose(sound, misfit, last_misfit), inverse, slow]
         return following, compare("<", state, _FOUND)
 
-    last = iterated([*guesses, *[ZERO] * size, _STARTING, ZERO, ZERO, ZERO], round_, MOST_ROUNDS)
+    last = iterated([*guesses, *[ZERO] * size, _STARTING, ZERO, ONE, ZERO], round_, MOST_ROUNDS)
     values = last[:size]
     for _ in range(newton.closing_steps):
         values = list(map(build.add, values, correction(linearised(values))))
