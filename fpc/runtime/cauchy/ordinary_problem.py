@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import numbers
 from collections.abc import Callable, Mapping
@@ -124,11 +125,19 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
             ) from None
         details = Details(signature, course, job.out, given.shape, given.mask, ending)
         path = details.path(self._trajectory)
-        details.defer_outputs(self._outputs_of(values, self._path_outputs(path)))
+        outputs = functools.partial(self._path_outputs, path, course)
+        details.defer_outputs(self._outputs_of(values, outputs))
         return path
 
-    def _path_outputs(self, path: Path) -> Callable[[Outputs, dict[str, Any]], Any]:
-        return lambda outputs, values: outputs.of_path(path, values)
+    def _path_outputs(
+        self, path: Path, course: Course, outputs: Outputs, values: dict[str, Any]
+    ) -> Any:
+        names = {option: name for name, option in self._options.items()}
+        again = values | {names["dense"]: True, names["progress"]: None}
+        dense = functools.partial(
+            self.integrate, course.times, course.tolerance, **again
+        )
+        return outputs.of_path(path, values, dense)
 
     def _course(
         self,

@@ -39,7 +39,10 @@ class Outputs(Protocol):
 
     def of_series(self, order: int, values: Mapping[str, Any]) -> TaylorPolynomials: ...
 
-    def of_path(self, path: Any, values: Mapping[str, Any]) -> Any: ...
+    def of_path(
+        self, path: Any, values: Mapping[str, Any], dense: Callable[[], Any]
+    ) -> Any:
+        """`dense` takes the same steps again, and keeps them."""
 
 
 class CauchyProblem(Generic[Engine]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import math
 import operator
@@ -52,6 +53,12 @@ class TaylorPolynomials:
     def outputs(self) -> TaylorPolynomials:
         """The polynomials of the block's labelled outputs."""
         found: TaylorPolynomials = self._outputs.value()
+        return found
+
+    def as_outputs(self, shapes: Mapping[str, Shape]) -> TaylorPolynomials:
+        """The same rows as the outputs of another result. `shapes` has their arrays."""
+        found = copy.copy(self)
+        found._shapes, found._outputs = shapes, TaylorPolynomials._outputs
         return found
 
     def __repr__(self) -> str:

@@ -53,7 +53,7 @@ class Details:
             ending,
         )
         self.times, self.degree, self.dense = course.times, course.degree, course.dense
-        self.out = out
+        self.out, self.keep_going = out, course.keep_going
 
     def path(self, kind: type[Path]) -> Path:
         self.kind = kind

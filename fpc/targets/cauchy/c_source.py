@@ -45,14 +45,23 @@ class Variant(NamedTuple):
     depth: int | None
 
 
-def c_interface(problem: Problem) -> CSection:
+def modes_of(problem: Problem) -> list[str]:
+    forms = problem.forms.items()
+    return [("real", "complex")[is_complex] for is_complex, s in forms if isinstance(s, Scheme)]
+
+
+def c_interface(problem: Problem, of_outputs: bool = False) -> CSection:
+    """A problem that stands for the outputs of its namesake is only expanded."""
     name, signature = c_name(problem.name), problem.signature
     forms = {is_complex: s for is_complex, s in problem.forms.items() if isinstance(s, Scheme)}
-    variants = [_variant(problem, name, *form) for form in forms.items()]
+    variants = [_variant(problem, name, of_outputs, *form) for form in forms.items()]
     listing = Listing(next(iter(forms.values())), signature.functions).statements()
     values = {
         "signature": signature,
         "is_ordinary": problem.is_ordinary,
+        "integrates": problem.is_ordinary and not of_outputs,
+        "fpc": "fpc_outputs" if of_outputs else "fpc",
+        "subject": f"the {'outputs of' if of_outputs else 'problem'} {name}",
         "name": name,
         "variants": variants,
         "c_name": c_name,
@@ -74,7 +83,9 @@ def c_interface(problem: Problem) -> CSection:
     )
 
 
-def _variant(problem: Problem, name: str, is_complex: bool, scheme: Scheme) -> Variant:
+def _variant(
+    problem: Problem, name: str, of_outputs: bool, is_complex: bool, scheme: Scheme
+) -> Variant:
     mode, declared = "complex" if is_complex else "real", problem.signature.functions
     passed = [each for each in builtins_of([scheme]) if is_passed(RECORDS[each], is_complex)]
     names = function_names([scheme], shared=False)
@@ -92,7 +103,7 @@ def _variant(problem: Problem, name: str, is_complex: bool, scheme: Scheme) -> V
         )
 
     # The length keeps the names of one problem from running into those of another.
-    prefix, varying = (f"{mode[0]}{kind}{len(name)}{name}_" for kind in ("", "v"))
+    prefix, varying = (f"{mode[0]}{'o' * of_outputs}{kind}{len(name)}{name}_" for kind in ("", "v"))
     degrees = list(_tables(problem, own, names)) if problem.is_ordinary else []
     if not degrees:
         code = instance(prefix, partial_tables(own, names))
@@ -112,7 +123,7 @@ def _variant(problem: Problem, name: str, is_complex: bool, scheme: Scheme) -> V
         varying,
         code,
         [*declared, *passed],
-        [*map(_text, causes)],
+        [*map(c_literal, causes)],
         len(degrees) - 1,
         depth,
     )
@@ -127,8 +138,7 @@ def _tables(problem: Problem, scheme: Scheme, names: tuple[str, ...]) -> Iterato
             break
 
 
-def _text(text: str) -> str:
-    """A C literal for any text."""
+def c_literal(text: str) -> str:
     return f'"{"".join(_escaped(text.encode()))}"'
 
 
