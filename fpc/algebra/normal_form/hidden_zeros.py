@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from flint import fmpq
-
 from fpc.algebra.normal_form.angles import is_exponential
 from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.coincidences import logarithm_relations, with_rational_values
@@ -25,6 +23,9 @@ from fpc.formulas import build
 from fpc.formulas.nodes import Formula, Variable
 from fpc.functions import EXP
 from fpc.functions.piecewise import ABS
+
+# Powers modulo this prime serve as coefficients that are nothing special.
+_PRIME = 2**31 - 1
 
 
 def without_hidden_zeros(normal: Normal) -> Normal:
@@ -141,7 +142,7 @@ def _gains(
 def _terms_cancel(polynomial: Normal, finer: Normal, images: Mapping[Formula, Normal]) -> bool:
     """Whether the finer form lacks a term that it would have with other coefficients."""
     top = polynomial.top
-    terms = {powers: fmpq(1, 1009 + k * k) for k, powers in enumerate(top.monoms())}
+    terms = {powers: pow(3, 99 + k, _PRIME) for k, powers in enumerate(top.monoms())}
     generic = Normal(polynomial.generators, top.context().from_dict(terms))
     return len(finer.top) < len(tied(generic.at(images)).top)
 

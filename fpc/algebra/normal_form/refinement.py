@@ -39,7 +39,7 @@ _IDENTITIES = {
     "asinh": "ln(x + sqrt(x^2 + 1))",
     "acosh": "ln(x + sqrt(x - 1)*sqrt(x + 1))",
     "atanh": "ln((1 + x)/(1 - x))/2",
-    "binomial": "gamma(n + 1)/(gamma(k + 1)*gamma(n - k + 1))",
+    "erfc": "1 - erf(x)",
     "re": "(x + conj(x))/2",
     "im": "(x - conj(x))/(2*i)",
     "min": "(x + y - abs(x - y))/2",

@@ -30,6 +30,8 @@ DECLARED = "POSITIVE(a, b); REAL(r, s); ORDER(a, b, r, s, x, y, n);"
         ("sign(r)*abs(r) + sign(-a)", "r-1"),
         ("DER(abs(r)^3, r, r) + cbrt(s^3)", "s+6*abs(r)"),
         ("lambertw(x)*exp(lambertw(x))", "x"),
+        ("erf(x) + erfc(x) + erf(x - y) + erf(y - x) + erf(0)", "1"),
+        ("erfc(x) + erf(-x)", "erfc(x)-erf(x)"),
         ("sign(r)^2", "sign(r)^2"),
         ("re(1/(r + i*s))", "r/(r^2+s^2)"),
         ("im(a*exp(i*r))", "a*sin(r)"),
