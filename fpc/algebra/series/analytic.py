@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from flint import fmpq
 
-from fpc.algebra.normal_form.normal import UNITY, Normal
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normal_form.normalise import simplified
 from fpc.algebra.series import rational, termwise
 from fpc.algebra.series.arithmetic import checked, in_one_ring
@@ -165,8 +165,14 @@ def summed(
     if small.low <= 0:
         raise Singular(f"a function has no series in powers at {small.scale.place}")
     ring, small = engine.ring, engine.ring.clipped(small)
-    result: Coefficient = Series(small.scale, small.degree + 1)
     power: Coefficient = UNITY
+    if small.coefficients and not any(small.coefficients[1:]):
+        spread: list[Coefficient] = [NOUGHT] * (small.degree + 1)
+        for k, step in enumerate(range(0, len(spread), small.low)):
+            spread[step] = ring.multiply(power, coefficient(k))
+            power = ring.multiply(power, small.coefficients[0])
+        return Series(small.scale, 0, checked(spread))
+    result: Coefficient = Series(small.scale, small.degree + 1)
     for k in range(small.degree // small.low + 1):
         if k:
             power = ring.multiply(power, small)

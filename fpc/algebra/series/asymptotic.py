@@ -22,6 +22,7 @@ from fpc.formulas import build
 from fpc.formulas.nodes import Function
 from fpc.functions import ARCTAN, Record
 from fpc.functions.special import BESSELI, BESSELJ, BESSELK, ERF, ERFC, GAMMA, LGAMMA, POLYGAMMA
+from fpc.limits import check_limit
 
 # For real arguments, and then without the logarithms of its general identity.
 REAL_ARCTAN = "sign(x)*pi/2 - arctan(1/x)"
@@ -78,6 +79,7 @@ def _to_the_right(engine: Engine, record: Record, order: Coefficient, x: Series)
     if record is POLYGAMMA:
         if (n := _whole(order)) is None:
             raise Singular("at infinity, the order of polygamma must be a number")
+        check_limit("degree", n)
         s = summed(engine, partial(_polygamma, n), small("1/x"))
         return recast("-s/(-x)^n" if n else "ln(x) - s", n=order, x=x, s=s)
     assert isinstance(order, Normal)

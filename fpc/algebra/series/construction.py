@@ -61,8 +61,9 @@ def from_terms(terms: Iterable[tuple[int | fmpq, Coefficient]], remainder: Serie
         low = min([*plain, rest.low])
         check_limit("degree", rest.degree - low)
         known = [plain.get(step, NOUGHT) for step in range(low, rest.low)]
-        result: Coefficient = Series(scale, low, _shared(known) + [NOUGHT] * len(rest.coefficients))
-        for series in [rest] * bool(rest.coefficients) + mixed:
+        # Only in the second run of `validated` does the O term have a coefficient.
+        result: Coefficient = Series(scale, low, _shared(known) + list(rest.coefficients))
+        for series in mixed:
             result = ring.add(result, series)
         return result
 

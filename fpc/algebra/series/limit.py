@@ -56,7 +56,7 @@ def limit(value: Value, scale: Scale) -> Coefficient:
 
 def _of_series(series: Series, scale: Scale) -> Coefficient:
     if series.variable is scale.variable:
-        in_one_scale(series, Series(scale, 0))
+        series, _ = in_one_scale(series, Series(scale, 0))  # refuses another point
         return _constant_term(series)
     if moves_point(scale.variable, series.scale):
         raise FormulaError(f"the series is about a point that depends on {scale.variable.name}")

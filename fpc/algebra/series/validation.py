@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.normal_form.normalise import tidied
 from fpc.algebra.series.approach import Approach, depends_on_side, has_one_side, side_hint
 from fpc.algebra.series.arithmetic import Arithmetic, is_zero_so_far
 from fpc.algebra.series.expansion import Expansion
@@ -18,6 +19,7 @@ from fpc.algebra.series.truncated import (
     Series,
     Singular,
     in_one_scale,
+    mapped,
     scaled,
     series_within,
 )
@@ -94,7 +96,7 @@ def _agrees(result: Coefficient, other: Callable[[], Coefficient]) -> bool:
         if isinstance(result, Series) and isinstance(theirs, Series):
             if (theirs.order, -theirs.logs) < (result.order, -result.logs):
                 return False
-        return is_zero_so_far(expansion(Approach()).ring.subtract(result, theirs))
+        return is_zero_so_far(mapped(expansion(Approach()).ring.subtract(result, theirs), tidied))
     except PastLimit:
         raise
     except FormulaError:
