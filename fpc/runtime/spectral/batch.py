@@ -13,13 +13,13 @@ from fpc.runtime.cauchy.job import check_memory
 from fpc.runtime.spectral.evaluation import Evaluation
 from fpc.runtime.spectral.evolution import Evolution, Task
 from fpc.runtime.spectral.grid import Grid
-from fpc.runtime.spectral.system import Plan, System, Unsolvable, Values
+from fpc.runtime.spectral.system import BoxSystem, NamedValues, Plan, Unsolvable
 
 _POINTS_OF_NO_ROW = 16
 
 
 class Member(NamedTuple):
-    values: Values
+    values: NamedValues
     data: Mapping[str, Array]
 
 
@@ -35,7 +35,7 @@ class Batch:
     def __init__(
         self,
         owner: str,
-        system: System,
+        system: BoxSystem,
         grid: Grid,
         times: Array,
         shape: Shape,
@@ -131,7 +131,7 @@ class Batch:
             failed(index, str(failure))
 
     def derived(
-        self, plan: Plan, values: Values, grid: Grid, index: Shape
+        self, plan: Plan, values: NamedValues, grid: Grid, index: Shape
     ) -> Iterator[Array]:
         """The values of a plan's last stage, at each time that a member has reached."""
         system, own = self._system, member_of(self._rows, index)

@@ -15,7 +15,7 @@ import numpy as np
 from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.dynamics import Dynamics
 from fpc.runtime.spectral.quadrature import lobatto, weights
-from fpc.runtime.spectral.step import Step, Tolerance, mixed, sizes_of, work_of
+from fpc.runtime.spectral.step import TimeStep, Tolerance, mixed, sizes_of, work_of
 
 # Up to so many points, one transform for all the nodes saves time.
 SMALL_GRID = 1 << 12
@@ -65,7 +65,9 @@ class Collocation:
             )
             self._before = time, length, spectra.reshape(self.order, -1)
 
-    def attempt(self, time: Array, length: float, state: Array, rate: Array) -> Step:
+    def attempt(
+        self, time: Array, length: float, state: Array, rate: Array
+    ) -> TimeStep:
         """`rate` is N at the start."""
         dynamics, count = self._dynamics, self.order
         # The start and the rates are the terms of the state at any time.
@@ -77,7 +79,7 @@ class Collocation:
         if dynamics.is_linear:
             end = within(self._nodes.points[-1:])
             error = 0.0 if np.isfinite(end).all() else math.inf
-            return Step(length, end[0], sizes_of(end), error, within, 0)
+            return TimeStep(length, end[0], sizes_of(end), error, within, 0)
         table, times = self._table_for(length), time + length * self._nodes.points[1:]
         forecasts = self._predict(times, terms[2:])
         # Node by node, each sees its forerunners' new rates, so fewer sweeps will do.
@@ -107,7 +109,7 @@ class Collocation:
                 best = abs(forecasts - terms[-1].ravel()).argmin(0)
                 self._trusted = np.arange(count)[:, None] <= best
         work = 1.3 * work_of(sweep * len(groups), size * self._points)
-        return Step(length, states[-1], sizes, error, within, work, sweep)
+        return TimeStep(length, states[-1], sizes, error, within, work, sweep)
 
     def _within(self, length: float, terms: Array, shares: Array) -> Array:
         return self._states(self._table(length, shares), terms)

@@ -11,7 +11,7 @@ from fpc.runtime.spectral.collocation import Collocation
 from fpc.runtime.spectral.dynamics import Dynamics
 from fpc.runtime.spectral.freezing import Frozen, is_plain_transport
 from fpc.runtime.spectral.runge_kutta import STABLE_PRODUCT, STAGES, RungeKutta
-from fpc.runtime.spectral.step import Step, Tolerance, work_of
+from fpc.runtime.spectral.step import TimeStep, Tolerance, work_of
 
 _EASY_SWEEPS = 12
 # On fewer points, collocation is as fast, and SciPy's tableau is not worth importing.
@@ -56,7 +56,7 @@ class Control:
         if is_explicit != self._is_explicit:
             self._is_explicit, self._steps, self._ceiling = is_explicit, 0, math.inf
 
-    def attempt(self, time: Array, stop: Array, state: Array) -> tuple[Step, Array]:
+    def attempt(self, time: Array, stop: Array, state: Array) -> tuple[TimeStep, Array]:
         """A step that goes no further than `stop`, and the time at its end."""
         share = self.length / abs(self._span)
         if (
@@ -80,7 +80,7 @@ class Control:
             self.length, self._ceiling = 0.5 * self._tried, 0.7 * self._tried
             self._seek_damping(time, state)
 
-    def accept(self, step: Step, time: Array, rate: Array) -> None:
+    def accept(self, step: TimeStep, time: Array, rate: Array) -> None:
         """`time` and `rate` are those at the step's end."""
         self.rate, factor = rate, min(self._factor(min(step.error, 1)), 3)
         # Where the lengths that the errors ask for are falling, they will fall further.

@@ -10,15 +10,15 @@ from fpc.runtime.arrays import Array, Shape
 from fpc.runtime.spectral.evaluation import Evaluation, Spectra
 from fpc.runtime.spectral.grid import Grid, fast_size
 from fpc.runtime.spectral.symbols import Symbol, applied, combined
-from fpc.runtime.spectral.system import System, Values
+from fpc.runtime.spectral.system import BoxSystem, NamedValues
 
 
-def padded_shape(system: System, shape: Shape) -> Shape:
+def padded_shape(system: BoxSystem, shape: Shape) -> Shape:
     """On so many points, no product aliases to a mode of `shape`."""
     return tuple(fast_size(size * (system.degree + 1) / 2) for size in shape)
 
 
-def diagonal_of(system: System, evaluation: Evaluation) -> Array:
+def diagonal_of(system: BoxSystem, evaluation: Evaluation) -> Array:
     """The factor of each field in its own rate."""
     grid = evaluation.grid
     diagonal = np.zeros((len(system.fields), *grid.modes), grid.spectral_type)
@@ -34,7 +34,7 @@ class Dynamics:
     """
 
     def __init__(
-        self, system: System, values: Values, grid: Grid, duration: float
+        self, system: BoxSystem, values: NamedValues, grid: Grid, duration: float
     ) -> None:
         self.system, self.grid, self._duration = system, grid, duration
         padded = padded_shape(system, grid.shape)

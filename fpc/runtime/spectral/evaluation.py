@@ -10,7 +10,13 @@ import numpy as np
 from fpc.runtime.arrays import Array, Shape
 from fpc.runtime.spectral.grid import Grid
 from fpc.runtime.spectral.symbols import Symbols, applied
-from fpc.runtime.spectral.system import Plan, Stage, System, Unsolvable, Values
+from fpc.runtime.spectral.system import (
+    BoxSystem,
+    NamedValues,
+    Plan,
+    Pointwise,
+    Unsolvable,
+)
 
 # By name, each of the shape (times, *modes).
 Spectra = dict[str, Array]
@@ -26,7 +32,12 @@ class Evaluation:
     """A plan on the modes of `grid`, with its products formed on the shape `padded`."""
 
     def __init__(
-        self, system: System, plan: Plan, values: Values, grid: Grid, padded: Shape
+        self,
+        system: BoxSystem,
+        plan: Plan,
+        values: NamedValues,
+        grid: Grid,
+        padded: Shape,
     ) -> None:
         self.plan, self.grid, self.padded = plan, grid, padded
         self.coefficients = plan.coefficients(values) if plan.coefficients else []
@@ -55,7 +66,7 @@ class Evaluation:
 
     def stages(
         self, times: Array, spectra: Spectra
-    ) -> Iterator[tuple[Stage, dict[str, Any]]]:
+    ) -> Iterator[tuple[Pointwise, dict[str, Any]]]:
         """Each stage with its arguments, after which `spectra` gains its products."""
         grid, count = self.grid, len(times)
         column = times.astype(self._real).reshape(-1, *[1] * len(grid.shape))
@@ -72,7 +83,9 @@ class Evaluation:
                 zip(stage.products, map(grid.spectrum, products), strict=True)
             )
 
-    def _products(self, stage: Stage, values: Values, count: int) -> list[Array]:
+    def _products(
+        self, stage: Pointwise, values: NamedValues, count: int
+    ) -> list[Array]:
         shape, dtype = (count, *self.padded), self.grid.dtype
         found = (
             _roots(stage, values)
@@ -99,11 +112,11 @@ def _sum(spectra: Iterable[Array]) -> float:
     return sum(float(np.abs(each).sum()) for each in spectra)
 
 
-def products_of(stage: Stage, values: Values) -> list[Array]:
+def products_of(stage: Pointwise, values: NamedValues) -> list[Array]:
     return _roots(stage, values) if stage.subject else stage.formulas(values)
 
 
-def _roots(stage: Stage, starts: Values) -> list[Array]:
+def _roots(stage: Pointwise, starts: NamedValues) -> list[Array]:
     """By Newton's method, at all points at once."""
     count, values = len(stage.products), dict(starts)
     roots = np.stack([values[name] for name in stage.products], -1)

@@ -18,7 +18,7 @@ from fpc.runtime.spectral.freezing import Frozen, is_plain_transport
 from fpc.runtime.spectral.grid import Grid, fast_size
 from fpc.runtime.spectral.resolution import Finding, Inspector
 from fpc.runtime.spectral.sampling import (
-    PROBE,
+    PROBE_POINTS,
     Data,
     has_periodic_coefficients,
     has_sources_in_time,
@@ -28,9 +28,9 @@ from fpc.runtime.spectral.sampling import (
     seam_text,
     shape_for_coefficients,
 )
-from fpc.runtime.spectral.step import Step, Tolerance, sizes_of
+from fpc.runtime.spectral.step import TimeStep, Tolerance, sizes_of
 from fpc.runtime.spectral.symbols import applied
-from fpc.runtime.spectral.system import System, Unsolvable, Values
+from fpc.runtime.spectral.system import BoxSystem, NamedValues, Unsolvable
 
 # By the number of space variables: a chosen grid's points along an axis, and in all.
 _FEWEST = {1: 64, 2: 16, 3: 16}
@@ -51,7 +51,7 @@ class Task(NamedTuple):
     `reserve` takes the work's bytes and the results' shape, or refuses them.
     """
 
-    system: System
+    system: BoxSystem
     grid: Grid
     times: Array
     tolerance: float
@@ -62,7 +62,7 @@ class Task(NamedTuple):
 class Evolution:
     """`time` is how far it has come."""
 
-    def __init__(self, task: Task, values: Values) -> None:
+    def __init__(self, task: Task, values: NamedValues) -> None:
         self._task, self._system, self._values = task, task.system, values
         self.time = task.times[0]
         self._duration = float(abs(task.times[-1] - task.times[0]))
@@ -158,7 +158,7 @@ class Evolution:
         self._dynamics.seeds = found.seeds
         self._control.restart(self._dynamics, found.rate)
 
-    def _next_step(self, stop: Array) -> tuple[Step, Array, Finding, Array]:
+    def _next_step(self, stop: Array) -> tuple[TimeStep, Array, Finding, Array]:
         """A step that passes, its end, what is found there, and its error in space."""
         control = self._control
         while True:
@@ -185,7 +185,7 @@ class Evolution:
         if self._control.length < least * max(abs(self.time), least * self._duration):
             self._fail(cause)
 
-    def _is_within_rounding(self, step: Step) -> bool:
+    def _is_within_rounding(self, step: TimeStep) -> bool:
         """Whether the error is no more than a shift in time that rounding might cause.
 
         Only so can a step pass a source that sets in at once, on a solution that is 0.
@@ -198,7 +198,7 @@ class Evolution:
             step.error <= (shift * speeds / self._tolerance.allowed(step.sizes)).max()
         )
 
-    def _allowed_in_space(self, step: Step) -> Array:
+    def _allowed_in_space(self, step: TimeStep) -> Array:
         allowed = np.maximum(
             self._tolerance.allowed(step.sizes), 10 * self._tolerance.noise * step.sizes
         )
@@ -206,7 +206,9 @@ class Evolution:
             allowed[:] = allowed.max()
         return allowed
 
-    def _arrive(self, step: Step, end: Array, found: Finding, excess: Array) -> None:
+    def _arrive(
+        self, step: TimeStep, end: Array, found: Finding, excess: Array
+    ) -> None:
         self.time, self._state, self._dynamics.seeds = end, step.end, found.seeds
         self._tolerance.largest = max(self._tolerance.largest, float(step.sizes.max()))
         self._control.accept(step, end, found.rate)
@@ -233,7 +235,7 @@ class Evolution:
         self._resume()
         return True
 
-    def _refute(self, found: Finding, excess: Array, step: Step) -> None:
+    def _refute(self, found: Finding, excess: Array, step: TimeStep) -> None:
         """Refine the grid, or say why that cannot help."""
         system, grid, axis = self._system, self._grid, int(excess.argmax())
         field = int(
@@ -249,7 +251,7 @@ class Evolution:
         )
         self._check_posed()
         # The ends may yet join well enough, where the solution is small there.
-        is_hopeless = is_seam and 4 * grid.shape[axis] >= PROBE[len(grid.shape)]
+        is_hopeless = is_seam and 4 * grid.shape[axis] >= PROBE_POINTS[len(grid.shape)]
         if not is_hopeless and self._refine(np.flatnonzero(excess > _REFUTE).tolist()):
             return
         if is_seam:

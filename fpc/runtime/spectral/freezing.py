@@ -16,7 +16,7 @@ from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.dynamics import Dynamics
 from fpc.runtime.spectral.evaluation import products_of
 from fpc.runtime.spectral.symbols import Symbol, Symbols, combined
-from fpc.runtime.spectral.system import Stage
+from fpc.runtime.spectral.system import Pointwise
 
 _MOST_PROBED, _MOST_FROZEN = 4096, 32
 
@@ -61,7 +61,7 @@ class Frozen:
         extremes = {int(end(part)) for part in parts for end in (np.argmin, np.argmax)}
         self._points = sorted({0, *extremes})[:_MOST_FROZEN]
 
-    def _slope(self, stage: Stage, values: dict[str, Any], name: str) -> Array:
+    def _slope(self, stage: Pointwise, values: dict[str, Any], name: str) -> Array:
         """By central differences, which need nothing of a declared function."""
         middle, grid = values[name], self._dynamics.grid
         step = grid.rounding ** (1 / 3) * (float(abs(middle).max()) or 1)

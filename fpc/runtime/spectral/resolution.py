@@ -10,9 +10,9 @@ import numpy as np
 from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.dynamics import Dynamics, diagonal_of
 from fpc.runtime.spectral.evaluation import Evaluation, Spectra
-from fpc.runtime.spectral.step import Step
+from fpc.runtime.spectral.step import TimeStep
 from fpc.runtime.spectral.symbols import Symbol, applied
-from fpc.runtime.spectral.system import Values
+from fpc.runtime.spectral.system import NamedValues
 
 
 class Finding(NamedTuple):
@@ -28,7 +28,9 @@ class Finding(NamedTuple):
 class Inspector:
     """Forms the products as a step does, but on a `grid` that keeps all their modes."""
 
-    def __init__(self, dynamics: Dynamics, values: Values, tolerance: float) -> None:
+    def __init__(
+        self, dynamics: Dynamics, values: NamedValues, tolerance: float
+    ) -> None:
         self._dynamics, self._tolerance = dynamics, tolerance
         system, coarse = dynamics.system, dynamics.grid
         self._fine: Evaluation | None = None
@@ -81,7 +83,7 @@ class Inspector:
     def _outside(self, amplitudes: Array) -> Array:
         return np.array([(amplitudes * beyond).sum() for beyond in self._beyond])
 
-    def errors(self, found: Finding, step: Step, allowed: Array) -> Array:
+    def errors(self, found: Finding, step: TimeStep, allowed: Array) -> Array:
         """For each axis, what the step has lost, in units of what is `allowed`."""
         if not self._fine:
             return np.zeros(1)

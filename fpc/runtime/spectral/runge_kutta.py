@@ -14,7 +14,7 @@ import numpy as np
 
 from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.dynamics import Dynamics
-from fpc.runtime.spectral.step import Step, Tolerance, mixed, sizes_of, work_of
+from fpc.runtime.spectral.step import TimeStep, Tolerance, mixed, sizes_of, work_of
 
 STAGES = 12
 # The method is stable while the step's length times an eigenvalue is below this.
@@ -54,7 +54,9 @@ class RungeKutta:
         self._dynamics, self._tolerance = dynamics, tolerance
         self._tableau = _tableau(np.finfo(dynamics.grid.dtype).dtype)
 
-    def attempt(self, time: Array, length: float, state: Array, rate: Array) -> Step:
+    def attempt(
+        self, time: Array, length: float, state: Array, rate: Array
+    ) -> TimeStep:
         """`rate` is N at the start."""
         dynamics, tableau = self._dynamics, self._tableau
         start = dynamics.to_eigenbasis(state[None])
@@ -95,4 +97,4 @@ class RungeKutta:
             return dynamics.from_eigenbasis(start + moved(weights))
 
         work = work_of(STAGES, math.prod(dynamics.evaluation.padded))
-        return Step(length, end[0], sizes, error, within, work)
+        return TimeStep(length, end[0], sizes, error, within, work)

@@ -9,18 +9,18 @@ import numpy as np
 
 from fpc.runtime.arrays import Array, Shape
 from fpc.runtime.spectral.grid import Grid, fast_size
-from fpc.runtime.spectral.system import Formulas, System, Unsolvable, Values
+from fpc.runtime.spectral.system import BoxSystem, Formulas, NamedValues, Unsolvable
 
 # By the number of space variables.
-PROBE = {1: 4096, 2: 256, 3: 64}
-_MOST_PROBED = 1 << 22
+PROBE_POINTS = {1: 4096, 2: 256, 3: 64}
+_MOST_SAMPLED = 1 << 22
 # Data may miss the tolerance by this factor, as the tail of a soliton does at the ends.
 _SLACK = 30
 _TIMES_SCANNED, _POINTS_SCANNED = 1 << 14, 32
 
 
 def sampled(
-    system: System, formulas: Formulas, values: Values, time: Array, grid: Grid
+    system: BoxSystem, formulas: Formulas, values: NamedValues, time: Array, grid: Grid
 ) -> Array:
     places = [time.astype(np.finfo(grid.dtype).dtype), *grid.coordinates()]
     found = formulas({**values, **dict(zip(system.variables, places, strict=True))})
@@ -38,7 +38,7 @@ def is_at_the_ends(grid: Grid, axis: int, point: int) -> bool:
     return min(point, grid.shape[axis] - point) <= 2
 
 
-def seam_text(system: System, grid: Grid, axis: int) -> str:
+def seam_text(system: BoxSystem, grid: Grid, axis: int) -> str:
     (left, right), name = grid.box[axis], system.variables[axis + 1]
     return f"it does not join smoothly from {name} = {right:g} to {name} = {left:g}"
 
@@ -48,8 +48,8 @@ class Data:
 
     def __init__(
         self,
-        system: System,
-        values: Values,
+        system: BoxSystem,
+        values: NamedValues,
         time: Array,
         tolerance: float,
         reserve: Callable[[int], None],
@@ -81,7 +81,7 @@ class Data:
     def _probe(self, formulas: Formulas, fixed: Grid) -> None:
         system = self._system
         names = [name for name in system.fields if name not in system.given]
-        least = PROBE[len(fixed.box)]
+        least = PROBE_POINTS[len(fixed.box)]
         shape = [fast_size(max(least, 1.25 * size)) for size in fixed.shape]
         while True:
             self._reserve(48 * len(names) * math.prod(shape))
@@ -92,7 +92,7 @@ class Data:
             if not rough and self._is_confirmed(formulas, names):
                 return
             shape = [n << (axis in rough or not rough) for axis, n in enumerate(shape)]
-            if math.prod(shape) > min(_MOST_PROBED, 64 * least ** len(shape)):
+            if math.prod(shape) > min(_MOST_SAMPLED, 64 * least ** len(shape)):
                 for axis, name in rough.items():
                     self._refuse(name, axis)
                 raise Unsolvable("the data is not resolved: its waves are too short")
@@ -162,11 +162,13 @@ def _edge(tail: Array) -> float:
     return float(tail[-min(max(2, len(tail) // 16), len(tail) - 1)])
 
 
-def has_sources_in_time(system: System) -> bool:
+def has_sources_in_time(system: BoxSystem) -> bool:
     return system.varying is not None and system.variables[0] in system.varying.names
 
 
-def pulse_times(system: System, values: Values, ends: Array, grid: Grid) -> Array:
+def pulse_times(
+    system: BoxSystem, values: NamedValues, ends: Array, grid: Grid
+) -> Array:
     """When a coefficient or a source turns. Steps end there, so none passes a pulse."""
     time, *space = system.variables
     if not system.varying or not has_sources_in_time(system):
@@ -190,14 +192,14 @@ def pulse_times(system: System, values: Values, ends: Array, grid: Grid) -> Arra
 
 
 def shape_for_coefficients(
-    system: System, values: Values, times: Array, grid: Grid, tolerance: float
+    system: BoxSystem, values: NamedValues, times: Array, grid: Grid, tolerance: float
 ) -> Shape:
     """So many points that no feature of a coefficient or a source lies between them."""
     needs = [0] * len(grid.box)
     varying = system.varying
     if not varying or set(varying.names).isdisjoint(system.variables[1:]):
         return tuple(needs)
-    grid = grid.with_shape([PROBE[len(needs)]] * len(needs))
+    grid = grid.with_shape([PROBE_POINTS[len(needs)]] * len(needs))
     bell = np.sin(np.pi * np.arange(grid.shape[0]) / grid.shape[0]) ** 8
     window = math.prod(np.ix_(*[bell.astype(np.finfo(grid.dtype).dtype)] * len(needs)))
     count = min(len(times), 8) if has_sources_in_time(system) else 1
@@ -220,7 +222,7 @@ def shape_for_coefficients(
 
 
 def has_periodic_coefficients(
-    system: System, values: Values, time: Array, grid: Grid, axis: int
+    system: BoxSystem, values: NamedValues, time: Array, grid: Grid, axis: int
 ) -> bool:
     if not system.varying:
         return True

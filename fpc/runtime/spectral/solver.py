@@ -32,7 +32,7 @@ from fpc.runtime.spectral.options import (
     fixed_shape,
     flat_data,
 )
-from fpc.runtime.spectral.system import Plan, System, Unsolvable
+from fpc.runtime.spectral.system import BoxSystem, Plan, Unsolvable
 
 
 class Labelled(NamedTuple):
@@ -71,7 +71,7 @@ class BoxSolver:
     def __init__(
         self,
         signature: Signature,
-        system: System,
+        system: BoxSystem,
         parameters: Sequence[str],
         kind: type[Path],
         labelled: Labelled | None = None,

@@ -12,7 +12,7 @@ from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.grid import Grid
 
 
-class Step(NamedTuple):
+class TimeStep(NamedTuple):
     """`error` is in units of what is allowed. It is not finite after a breakdown."""
 
     length: float

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fpc.runtime.arrays import Array
-from fpc.runtime.spectral.system import Operator, Plan, Term
+from fpc.runtime.spectral.system import LinearTerm, Operator, Plan
 
 # A sum of spectra, by their names, each with its factor.
 Symbol = dict[str, Any]
@@ -58,7 +58,7 @@ class Symbols:
         ]
         self.results = [self._symbol(terms) for terms in plan.results]
 
-    def _factor(self, term: Term) -> Any:
+    def _factor(self, term: LinearTerm) -> Any:
         _, derivative, number = term
         factor = self._coefficients[number]
         if not any(derivative):
@@ -67,7 +67,7 @@ class Symbols:
         unit = (1, 1j, -1, -1j)[sum(derivative) % 4]
         return factor * unit * math.prod(k**order for k, order in powers if order)
 
-    def _symbol(self, terms: Iterable[Term]) -> Symbol:
+    def _symbol(self, terms: Iterable[LinearTerm]) -> Symbol:
         return combined(
             (self._factor(term), self._solved.get(term[0], {term[0]: _ONE}))
             for term in terms

@@ -9,7 +9,7 @@ from fpc.runtime.arrays import Array, Shape
 from fpc.runtime.kernel import FormulaKernel
 
 # Variables, parameters and declared functions, by their names in the kernels.
-Values = Mapping[str, Any]
+NamedValues = Mapping[str, Any]
 
 
 class Formulas(NamedTuple):
@@ -19,10 +19,10 @@ class Formulas(NamedTuple):
     names: Sequence[str]
     solves: bool = False  # a linear system, which needs the kernel's own care of shapes
 
-    def __call__(self, values: Values) -> list[Array]:
+    def __call__(self, values: NamedValues) -> list[Array]:
         return self.kernel.evaluate(*[values[name] for name in self.names])
 
-    def over(self, shape: Shape, values: Values) -> list[Array]:
+    def over(self, shape: Shape, values: NamedValues) -> list[Array]:
         """Quickly, for values of the right types that broadcast to `shape`."""
         if self.solves:
             return self(values)
@@ -31,18 +31,18 @@ class Formulas(NamedTuple):
 
 # A spectrum's name, how often it is differentiated along each axis, and the number of
 # its coefficient among a plan's.
-Term = tuple[str, Sequence[int], int]
+LinearTerm = tuple[str, Sequence[int], int]
 
 
 class Operator(NamedTuple):
     """Sums of terms that must vanish, which determines the spectra in `sought`."""
 
     sought: Sequence[str]
-    equations: Sequence[Sequence[Term]]
+    equations: Sequence[Sequence[LinearTerm]]
     subject: str
 
 
-class Stage(NamedTuple):
+class Pointwise(NamedTuple):
     """The `formulas` give the `products`, point by point, from the `inputs`.
 
     With a `subject` they are residuals and their Jacobian. The products are then the
@@ -50,7 +50,7 @@ class Stage(NamedTuple):
     """
 
     formulas: Formulas
-    inputs: Mapping[str, Sequence[Term]]
+    inputs: Mapping[str, Sequence[LinearTerm]]
     products: Sequence[str]
     subject: str = ""
 
@@ -63,12 +63,12 @@ class Plan(NamedTuple):
 
     coefficients: Formulas | None
     operators: Sequence[Operator] = ()
-    stages: Sequence[Stage] = ()
-    results: Sequence[Sequence[Term]] = ()
+    stages: Sequence[Pointwise] = ()
+    results: Sequence[Sequence[LinearTerm]] = ()
     is_complex: bool = False
 
 
-class System(NamedTuple):
+class BoxSystem(NamedTuple):
     """A system of first order in time.
 
     The results of `rates` are the fields' rates, and then a root for each of the

@@ -20,7 +20,7 @@ _IMPORTS = """\
 from fpc.runtime.cauchy.keywords import Signature
 from fpc.runtime.cauchy.path import path_type
 from fpc.runtime.spectral.solver import BoxSolver, Labelled
-from fpc.runtime.spectral.system import Formulas, Operator, Plan, Stage, System"""
+from fpc.runtime.spectral.system import BoxSystem, Formulas, Operator, Plan, Pointwise"""
 
 
 class Box(NamedTuple):

@@ -1,4 +1,4 @@
-"""Writes a problem's analysis as the `System` that the solver takes, with its kernels."""
+"""Writes a problem's analysis as the `BoxSystem` that the solver takes, with its kernels."""
 
 from __future__ import annotations
 
@@ -17,6 +17,9 @@ from fpc.targets.names import fresh_name
 from fpc.targets.options import Options
 from fpc.targets.sections import PythonSection
 
+# Beside the transforms, so few operations take no time, even in numpy.
+_MOST_WITHOUT_A_BUILD = 8
+
 
 class Description:
     """`kernels` gains those that the expressions name, and `functions` their declared ones."""
@@ -30,7 +33,7 @@ class Description:
         problem = self._spec.problem
         initial, varying = list(analysis.initial.values()), analysis.varying
         return call(
-            "System",
+            "BoxSystem",
             variables=[variable.name for variable in problem.variables],
             fields=analysis.fields,
             rates=self.plan("rates", analysis.rates, self._target),
@@ -58,7 +61,7 @@ class Description:
         ]
         stages = [
             call(
-                "Stage",
+                "Pointwise",
                 self._formulas(f"{role}_stage{number}", stage.formulas, target),
                 inputs={name: written(terms) for name, terms in stage.inputs.items()},
                 products=stage.products,
@@ -76,6 +79,8 @@ class Description:
         )
 
     def _formulas(self, role: str, formulas: Sequence[Formula], target: str = "numpy") -> Code:
+        if sum(bool(node.operands) for node in postorder(formulas)) <= _MOST_WITHOUT_A_BUILD:
+            target = "numpy"
         spec, arguments = self._spec, tuple(variables_of(formulas))
         names = [argument.name for argument in arguments]
         labels = (fresh_name(f"result{k}", names) for k in range(1, len(formulas) + 1))

@@ -227,10 +227,11 @@ WITHOUT_CLOSED_FORMS = {
 }
 
 
+@on_both_targets
 @pytest.mark.parametrize("name", WITHOUT_CLOSED_FORMS)
-def test_against_the_method_of_lines(name):
+def test_against_the_method_of_lines(name, target):
     unknowns, statements, (box, end), rates = WITHOUT_CLOSED_FORMS[name]
-    path = problem("numpy", "t,x", unknowns, *statements).integrate([0, end / 3, end], x=box)
+    path = problem(target, "t,x", unknowns, *statements).integrate([0, end / 3, end], x=box)
     assert_close(np.array(path), by_scipy(path, rates), 5e-9)
 
 
@@ -322,7 +323,7 @@ def test_precisions(target, precision, dtype, tol, error):
         "t,x",
         "u",
         "f := sin(x - t)/3",
-        "DER(u,t,t) = DER(u,x,x) - u^2 + f^2",
+        "DER(u,t,t) = DER(u,x,x) - u^2*exp(u) + f^2*exp(f)",
         "INITIAL u = f",
         "INITIAL DER(u,t) = DER(f,t)",
     )
