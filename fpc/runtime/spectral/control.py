@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.collocation import Collocation
 from fpc.runtime.spectral.dynamics import Dynamics
@@ -43,7 +41,7 @@ class Control:
             self._ceiling = min(self._ceiling, 1.3 * self._tried)
         self._ceiling *= shorter
         self.length = min(self.length, self._ceiling)
-        self._points, self._patience, self._is_damped = points, 2, False
+        self._points, self._patience, self._is_shifted = points, 2, False
         coarser = self._method if self._tried else None
         self._choose(self._is_explicit)
         if isinstance(coarser, Collocation) and isinstance(self._method, Collocation):
@@ -78,7 +76,7 @@ class Control:
                 self._ceiling = 0.8 * self._tried
         else:
             self.length, self._ceiling = 0.5 * self._tried, 0.7 * self._tried
-            self._seek_damping(time, state)
+            self._seek_stiff_part(time, state)
 
     def accept(self, step: TimeStep, time: Array, rate: Array) -> None:
         """`time` and `rate` are those at the step's end."""
@@ -97,7 +95,7 @@ class Control:
         # A step that a stop has cut short says little of the next.
         self.length = max(length, self.length) if factor >= 1 else length
         if step.sweeps > _EASY_SWEEPS:
-            self._seek_damping(time, step.end)
+            self._seek_stiff_part(time, step.end)
         self._compare(step.work / self._points / max(self._tried, self.length))
 
     def _factor(self, error: float) -> float:
@@ -121,17 +119,17 @@ class Control:
             self._wait = 4 * self._wait if self._steps < 8 else 1
             self._choose(False)
 
-    def _seek_damping(self, time: Array, state: Array) -> None:
-        """Sweeps that converge badly may mean a diffusion that is not constant."""
+    def _seek_stiff_part(self, time: Array, state: Array) -> None:
+        """Sweeps that converge badly may mean derivatives whose factors vary."""
         self._patience -= 1
         dynamics = self._dynamics
         if self._patience > 0 or self._is_explicit or is_plain_transport(dynamics):
             return
         self._patience = 20
-        damping = Frozen(dynamics, time, state).damping(math.copysign(1, self._span))
-        if damping is not None and np.abs(damping).max() * self.length > 1:
-            dynamics.split(damping)
+        part = Frozen(dynamics, time, state).stiff_part()
+        if any(abs(f).max() * self.length > 1 for rate in part for f in rate.values()):
+            dynamics.split(part)
             self.rate = dynamics.nonlinear(time[None], state[None])[0]
-            self._ceiling = self._ceiling if self._is_damped else math.inf
-            self._is_damped = True
+            self._ceiling = self._ceiling if self._is_shifted else math.inf
+            self._is_shifted = True
             self._choose(False)

@@ -18,20 +18,16 @@ def padded_shape(system: BoxSystem, shape: Shape) -> Shape:
     return tuple(fast_size(size * (system.degree + 1) / 2) for size in shape)
 
 
-def diagonal_of(system: BoxSystem, evaluation: Evaluation) -> Array:
+def diagonal_of(rates: Sequence[Symbol], fields: Sequence[str], grid: Grid) -> Array:
     """The factor of each field in its own rate."""
-    grid = evaluation.grid
-    diagonal = np.zeros((len(system.fields), *grid.modes), grid.spectral_type)
-    for row, name in enumerate(system.fields):
-        diagonal[row] = evaluation.symbols.results[row].get(name, 0)
+    diagonal = np.zeros((len(fields), *grid.modes), grid.spectral_type)
+    for row, name in enumerate(fields):
+        diagonal[row] = rates[row].get(name, 0)
     return diagonal
 
 
 class Dynamics:
-    """States have the shape (fields, *modes), and `seeds` one row for each root.
-
-    `damping` moves from N to the diagonal of L. That changes only the steps.
-    """
+    """States have the shape (fields, *modes), and `seeds` one row for each root."""
 
     def __init__(
         self, system: BoxSystem, values: NamedValues, grid: Grid, duration: float
@@ -40,39 +36,34 @@ class Dynamics:
         padded = padded_shape(system, grid.shape)
         self.evaluation = Evaluation(system, system.rates, values, grid, padded)
         self.seeds = np.zeros((0, *grid.modes), grid.spectral_type)
-        self.split(None)
+        self.split([{}] * len(system.fields))
 
-    def split(self, damping: Array | None) -> None:
-        fields = self.system.fields
-        rates = self.evaluation.symbols.results[: len(fields)]
-        self.eigenvalues = diagonal_of(self.system, self.evaluation)
-        self._rest: list[Symbol] = [
-            {name: factor for name, factor in rate.items() if name != field}
-            for field, rate in zip(fields, rates, strict=True)
+    def split(self, shift: Sequence[Symbol]) -> None:
+        """`shift` moves from N to L, which changes only how long the steps can be."""
+        fields, grid = self.system.fields, self.grid
+        linear: list[Symbol] = []
+        self._rest: list[Symbol] = []
+        for rate, moved in zip(self.evaluation.symbols.results, shift, strict=False):
+            own = {name: rate[name] for name in rate if name in fields}
+            others = {name: rate[name] for name in rate if name not in own}
+            linear.append(combined([(1, own), (1, moved)]))
+            self._rest.append(others | combined([(-1, moved)]))
+        self.eigenvalues = diagonal_of(linear, fields, grid)
+        pairs = [
+            (k, fields.index(name)) for k, rate in enumerate(linear) for name in rate
         ]
-        if damping is not None:
-            self.eigenvalues += damping
-            for field, rest, factor in zip(fields, self._rest, damping, strict=True):
-                rest[field] = -factor
-        self._coupled = [
-            row
-            for row, field in enumerate(fields)
-            if any(field in rate for other, rate in enumerate(rates) if other != row)
-            or any(name in rates[row] for name in fields if name != field)
-        ]
+        self._coupled = sorted({k for pair in pairs if len({*pair}) > 1 for k in pair})
         if self._coupled:
-            self._decouple(rates)
+            self._decouple(linear)
         self.is_linear = not any(self._rest)
 
-    def _decouple(self, rates: Sequence[Symbol]) -> None:
+    def _decouple(self, linear: Sequence[Symbol]) -> None:
         rows, dtype = self._coupled, self.grid.spectral_type
         names = [self.system.fields[row] for row in rows]
         matrix = np.zeros((*self.grid.modes, len(rows), len(rows)), dtype)
         for i, row in enumerate(rows):
-            for j, name in enumerate(names):
-                if i != j and name in rates[row]:
-                    matrix[..., i, j] = self._rest[row].pop(name)
-            matrix[..., i, i] = self.eigenvalues[row]
+            for name, factor in linear[row].items():
+                matrix[..., i, names.index(name)] = factor
         values, vectors, inverse = _eigensystem(matrix, self._duration)
         # What the eigenvectors miss by more than rounding stays in N.
         missed = matrix - (vectors * values[..., None, :]) @ inverse

@@ -1,6 +1,6 @@
 """How short waves behave, with the coefficients frozen at single points.
 
-That tells an ill-posed problem, and the damping of a diffusion that varies.
+That tells an ill-posed problem, and finds a stiff part where coefficients vary.
 """
 
 from __future__ import annotations
@@ -22,10 +22,14 @@ _MOST_PROBED, _MOST_FROZEN = 4096, 32
 
 
 def is_plain_transport(dynamics: Dynamics) -> bool:
-    """One real equation of the first order has no damping, and cannot be ill posed."""
-    system, grid = dynamics.system, dynamics.grid
-    plan = system.rates
-    if not grid.is_real or system.fields[1:] or plan.operators or plan.stages[1:]:
+    """One real equation of the first order is neither stiff nor ill posed."""
+    system, plan = dynamics.system, dynamics.system.rates
+    if (
+        not dynamics.grid.is_real
+        or system.fields[1:]
+        or plan.operators
+        or plan.stages[1:]
+    ):
         return False
     inputs = [terms for stage in plan.stages for terms in stage.inputs.values()]
     inner, outer = (
@@ -131,19 +135,26 @@ class Frozen:
         )
         return bool((share > max(0.01, noise)).any() or (share > noise).all(0).any())
 
-    def damping(self, direction: float) -> Array | None:
-        """The middle of the range of each field's own damping in N, if there is any."""
-        dynamics = self._dynamics
-        symbols, fields = dynamics.evaluation.symbols, dynamics.system.fields
-        real = np.finfo(dynamics.grid.dtype).dtype
-        least = np.full((len(fields), *dynamics.grid.modes), np.inf, real)
-        most = -least
+    def stiff_part(self) -> list[Symbol]:
+        """For each rate, the middle of the range of N's factors that keep one sign."""
+        dynamics, extremes = self._dynamics, dict[tuple[int, str], Array]()
+        symbols, grid = dynamics.evaluation.symbols, dynamics.grid
         for point in self._points:
             for row, rate in enumerate(self._rates(symbols, point)):
-                name = fields[row]
-                own = np.real(rate.get(name, 0) - symbols.results[row].get(name, 0))
-                np.minimum(least[row], direction * own, out=least[row])
-                np.maximum(most[row], direction * own, out=most[row])
-        # Beyond the middle, so that the sweeps contract even if it is 0 somewhere.
-        middle = np.minimum(0.6 * least + 0.4 * most, 0)
-        return direction * middle if middle.any() else None
+                for name, whole in rate.items():
+                    own = np.full(
+                        grid.modes, whole - symbols.results[row].get(name, 0), complex
+                    )
+                    both = np.array([own.view(float), -own.view(float)])
+                    extremes[row, name] = np.maximum(
+                        extremes.get((row, name), both), both
+                    )
+        parts: list[Symbol] = [{} for _ in dynamics.system.fields]
+        for (row, name), (most, opposite) in extremes.items():
+            size, middle = np.maximum(most, opposite), (most - opposite) / 2
+            # Beyond the middle, so that the sweeps contract even if it is 0 somewhere.
+            factor = 0.8 * middle + 0.2 * np.sign(middle) * size
+            factor[np.minimum(most, opposite) > 0.01 * size] = 0
+            if factor.any():
+                parts[row][name] = factor.view(complex).astype(grid.spectral_type)
+        return parts

@@ -40,7 +40,9 @@ class Inspector:
                 system, system.rates, values, self.grid, self.grid.shape
             )
             # How fast the linear part undoes, or averages out, a change of each mode.
-            self._decay = abs(diagonal_of(system, self._fine))
+            self._decay = abs(
+                diagonal_of(self._fine.symbols.results, system.fields, self.grid)
+            )
             sizes = zip(
                 self.grid.harmonics(), coarse.harmonics(), coarse.shape, strict=True
             )

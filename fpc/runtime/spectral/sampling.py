@@ -72,8 +72,10 @@ class Data:
 
     def _keep(self, grid: Grid, fields: Mapping[str, Array]) -> None:
         for name, field in fields.items():
-            if not np.isfinite(field).all():
-                raise Unsolvable(f"the data {name} is not finite")
+            for index in np.argwhere(~np.isfinite(field))[:1]:
+                place = zip(self._system.variables[1:], grid.coordinates(), index, strict=True)
+                at = ", ".join(f"{x} = {axis.flat[k]:.6g}" for x, axis, k in place)
+                raise Unsolvable(f"the data {name} is not finite at {at}")
             self._spectra[name] = grid, grid.spectrum(field)
             size = float(grid.amplitudes(self._spectra[name][1]).sum())
             self._largest = max(self._largest, size)

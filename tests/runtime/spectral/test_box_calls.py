@@ -142,7 +142,7 @@ SMOOTH = "INITIAL u = exp(sin(x))"
         ([BURGERS, "INITIAL u = exp(-(x - 3)^2)"], "data u is not periodic"),
         ([BURGERS, "INITIAL u = x*(2*pi - x)"], "data u is not periodic"),
         ([BURGERS, "INITIAL u = IF(abs(x - 3) < 1, 1, 0)"], "data u is not resolved"),
-        ([BURGERS, "INITIAL u = 1/x"], "data u is not finite"),
+        ([BURGERS, "INITIAL u = 1/x"], "data u is not finite at x = 0"),
         (["DER(u,t) = x*DER(u,x)", SMOOTH], "coefficient or a source is not periodic"),
         (["DER(u,t) = DER(u,x,x) + sin(x/3)", SMOOTH], "coefficient or a source is not periodic"),
         (["DER(u,t,t) = -DER(u,x,x)", SMOOTH, "INITIAL DER(u,t) = 0"], "ill posed"),

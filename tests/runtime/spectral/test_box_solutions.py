@@ -349,3 +349,20 @@ def test_random_linear_systems(seed):
     values = {"u": (amplitudes.T @ waves).real, "A": a, "B": b, "C": c}
     path = fpc.loads(source, "numpy").p.integrate([0, 1], x=TURN, **values)
     assert_close(path.u[-1], (np.transpose(moved) @ waves).real, 1e-9)
+
+
+@pytest.mark.parametrize(
+    "operator",
+    [
+        "DER(u,t) - DER(u,x,x,x,x,x,x) + u*DER(u,x)",
+        "DER(u,t) + (1 + u/9)*DER(u,x,x,x)",
+        "i*DER(u,t) + DER((1 + cos(x)/4)*DER(u,x), x)",
+        "DER(u,t) - DER((1 + u^2)*DER(u,x), x)",
+    ],
+)
+def test_stiff_terms_do_not_limit_the_steps(operator):
+    """An explicit method would need thousands. The source is that of a known solution."""
+    source = operator.replace("u", "(sin(x - t))")
+    stiff, steps = problem("numpy", "t,x", "u", f"{operator} = {source}", "INITIAL u = sin(x)"), []
+    assert_follows(stiff.integrate([0, 2], x=TURN, progress=steps.append), lambda t, x: sin(x - t))
+    assert len(steps) < 60
