@@ -78,7 +78,21 @@ def test_lorenz():
     assert_close(np.array(found)[:, -1], expected, 1e-10)
 
 
-@pytest.mark.parametrize("order", [2, 3, 4, 6])
-def test_order_of_convergence_of_spectral_steps(order):
-    error = runpy.run_path(SAMPLES / "spectral_steps.py")["error"]
-    assert math.log2(error(order, 10) / error(order, 20)) == pytest.approx(order, abs=0.15)
+@pytest.mark.parametrize("degree", [1, 2, 4, 6])
+def test_order_of_convergence_of_ader(degree):
+    error = runpy.run_path(SAMPLES / "ader.py")["error"]
+    assert math.log2(error(degree, 64) / error(degree, 128)) == pytest.approx(degree + 1, abs=0.2)
+
+
+def test_two_solitons_only_displace_each_other():
+    path = fpc.load(SAMPLES / "kdv_solitons.fp", "numpy").kdv.integrate([0, 10], 1e-6, x=(-45, 35))
+    x = path.grid["x"]
+    fast, slow = 2 / np.cosh(x - 18 - math.log(3)) ** 2, 0.5 / np.cosh((x - 2) / 2) ** 2
+    assert_close(path.u[-1], fast + slow, 1e-5)
+
+
+def test_vortices_keep_their_energy_without_viscosity():
+    flow, turn = fpc.load(SAMPLES / "vortices.fp", "numpy").flow, (0, 2 * np.pi)
+    path = flow.integrate([0, 1], 1e-7, x=turn, y=turn, nu=0)
+    assert abs(path.w[1] - path.w[0]).max() > 0.1
+    assert_close(*(path.w * path.psi).mean(axis=(1, 2)), 1e-7)

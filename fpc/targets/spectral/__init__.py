@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from fpc.errors import FormulaError
@@ -10,7 +10,6 @@ from fpc.formulas.layouts import Layout, grouped, stem
 from fpc.formulas.specs import CauchySpec
 from fpc.ir.precision import Precision
 from fpc.ir.spectral.analysis import Analysis, analyse
-from fpc.runtime.cauchy.keywords import Signature
 from fpc.targets.literals import Code, call
 from fpc.targets.names import distinct_names, field_name, fresh_name, python_name
 from fpc.targets.options import Options
@@ -21,7 +20,7 @@ _IMPORTS = """\
 from fpc.runtime.cauchy.keywords import Signature
 from fpc.runtime.cauchy.path import path_type
 from fpc.runtime.spectral.solver import BoxSolver, Labelled
-from fpc.runtime.spectral.system import BoxSystem, Formulas, Operator, Plan, Pointwise"""
+from fpc.runtime.spectral.system import Formulas, Operator, Plan, Stage, System"""
 
 
 class Box(NamedTuple):
@@ -42,16 +41,21 @@ def is_nonlocal(spec: CauchySpec) -> bool:
 
 
 def box_solver(
-    spec: CauchySpec, names: Signature, signature: str, target: str, options: Options, taken: set[str]
+    spec: CauchySpec,
+    fields: Sequence[str],
+    signature: str,
+    target: str,
+    options: Options,
+    taken: set[str],
 ) -> Box:
-    """`signature` is the global that has the problem's `names`. `taken` gains further globals.
+    """`signature` is the problem's global of that type. `taken` has and gains global names.
 
     Where the solver cannot take the problem, `integrate` says why.
     """
     try:
-        if len(set(names.fields)) < len(names.fields):
-            raise FormulaError(f"two of its fields have one name: {', '.join(names.fields)}")
-        return _Writer(spec, signature, target, options, taken).box(analyse(spec), names)
+        if len(set(fields)) < len(fields):
+            raise FormulaError(f"two of its fields have one name: {', '.join(fields)}")
+        return _Writer(spec, signature, target, options, taken).box(analyse(spec))
     except FormulaError as error:
         cause = f"{spec.problem.name} cannot be integrated on a box: {error.cause}"
         imports = "from fpc.runtime.spectral.refusal import NoSolver"
@@ -66,18 +70,14 @@ class _Writer:
         self._description = Description(spec, target, options, taken)
         self._statements: list[str] = []
 
-    def box(self, analysis: Analysis, names: Signature) -> Box:
-        system = self._description.system(analysis)
-        passed = {*names.functions, *(name.removesuffix("_") for name in names.functions)}
-        if missing := [name for name in self._description.functions if name not in passed]:
-            raise FormulaError(f"it would need the values of {', '.join(missing)}")
+    def box(self, analysis: Analysis) -> Box:
         solver = call(
             "BoxSolver",
             Code(self._signature),
-            self._bound("system", system),
+            self._bound("system", self._description.system(analysis)),
             [parameter.name for parameter in self._spec.problem.parameters],
             self._result_type("solution", self._signature),
-            labelled=self._labelled(analysis, passed),
+            labelled=self._labelled(analysis),
         )
         return Box(self._description.kernels, _IMPORTS, "\n".join(self._statements), solver)
 
@@ -95,10 +95,11 @@ class _Writer:
         name = self._global(role)
         return self._bound(role, call("path_type", name, Code(f"{signature}.fields")), name)
 
-    def _labelled(self, analysis: Analysis, shared: set[str]) -> Code | None:
+    def _labelled(self, analysis: Analysis) -> Code | None:
         if analysis.outputs is None:
             return None
         spec, description, plan = self._spec, self._description, analysis.outputs
+        shared = set(description.functions)
         try:
             if isinstance(plan, FormulaError):
                 raise plan
