@@ -107,8 +107,7 @@ def _solved(
         }
         path = posed.problem.integrate(rising[::direction], *tolerance, **values)
         found = path._asdict()
-        if not found.keys() >= set(names):
-            found = getattr(path, posed.free("outputs"))._asdict() | found
+        found |= {k: getattr(path, posed.free("outputs"))[k] for k in names if k not in found}
 
     def at(some: Times) -> Columns:
         places = np.searchsorted(rising, some)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from fpc.errors import FormulaError
+from fpc.formulas.layouts import grouped
 from fpc.formulas.nodes import Call, Formula, Variable, postorder
 from fpc.formulas.specs import CauchySpec
 from fpc.ir.spectral.elimination import Elimination
@@ -26,7 +27,7 @@ class Analysis(NamedTuple):
     varying: list[Formula]
     guesses: Plan | None
     algebraic: Plan | None
-    outputs: Plan | FormulaError | None
+    outputs: list[Plan | str]  # for each output or array of them, or why there is none
     is_nonlocal: bool
 
 
@@ -51,7 +52,7 @@ def analyse(spec: CauchySpec) -> Analysis:
         plan(guessed, _roots(guessed)) if guessed else None,
         plan_of_values(solved, algebraic) if algebraic else None,
         is_nonlocal=solved.is_nonlocal,
-        outputs=_outputs(solved, [output.formula for output in spec.outputs]),
+        outputs=[_output(solved, members) for members in _by_label(spec)],
     )
 
 
@@ -59,12 +60,18 @@ def _roots(solved: Elimination) -> list[Terms]:
     return [solved.splitter.spectrum(root).linear for root in solved.seeds]
 
 
-def _outputs(solved: Elimination, formulas: list[Formula]) -> Plan | FormulaError | None:
-    """A fault in the outputs is none of the problem's."""
+def _by_label(spec: CauchySpec) -> Iterator[list[Formula]]:
+    formulas = {output.label: output.formula for output in spec.outputs}
+    for each in grouped(formulas, spec.output_arrays):
+        yield [formulas[name] for name in ([each] if isinstance(each, str) else each.members())]
+
+
+def _output(solved: Elimination, formulas: list[Formula]) -> Plan | str:
+    """A fault in an output is none of the problem's."""
     try:
-        return plan_of_values(solved, formulas) if formulas else None
+        return plan_of_values(solved, formulas)
     except FormulaError as error:
-        return error
+        return error.cause
 
 
 def _names(spec: CauchySpec) -> Iterable[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,20 +13,10 @@ from fpc.runtime.cauchy.job import check_memory
 from fpc.runtime.spectral.evaluation import Evaluation
 from fpc.runtime.spectral.evolution import Evolution, Task
 from fpc.runtime.spectral.grid import Grid
+from fpc.runtime.spectral.members import Member, member_of
 from fpc.runtime.spectral.system import BoxSystem, NamedValues, Plan, Unsolvable
 
 _POINTS_OF_NO_ROW = 16
-
-
-class Member(NamedTuple):
-    values: NamedValues
-    data: Mapping[str, Array]
-
-
-def member_of(array: Array, index: Shape) -> Array:
-    """A view of one member of an array whose last axes are the batch."""
-    places: Any = (..., *index)
-    return np.asarray(array[places])
 
 
 class Batch:
@@ -57,14 +47,19 @@ class Batch:
         rows = self._count * len(self.times) * math.prod(self.shape)
         check_memory(self._owner, work + 2 * rows * points * self.grid.dtype.itemsize)
 
+    def when(self, row: int) -> str:
+        return f"{self._system.variables[0]} = {self.times[row]:.10g}"
+
     def solve(
         self,
         mask: Array | None,
         tolerance: float,
-        failed: Callable[[Shape, str], None],
+        refuse: Callable[[Shape, str], None] | None,
         progress: Callable[[float], object] | None,
     ) -> None:
-        """`failed` hears of each member that does, and may raise."""
+        """`refuse` raises for a member that fails. Without it the others go on."""
+        self.mask, self.keeps_going = mask, refuse is None
+        failed = refuse or (lambda index, cause: None)
         grid, spectra = self.grid, {}
         self._slack = 100 * max(tolerance, 100 * grid.rounding)
         for number, index in enumerate(np.ndindex(self.shape)):
@@ -119,8 +114,9 @@ class Batch:
                 plan, self.members(index).values, self.grid, index
             ):
                 if not np.isfinite(found).all():
-                    place = f"{self._system.variables[0]} = {self.times[done]:.10g}"
-                    raise Unsolvable(f"an algebraic unknown is not finite at {place}")
+                    raise Unsolvable(
+                        f"an algebraic unknown is not finite at {self.when(done)}"
+                    )
                 own[len(self._system.fields) :, done], done = found, done + 1
         except Unsolvable as failure:
             own[:, done:], self._reached[index] = np.nan, done

@@ -73,7 +73,9 @@ class Data:
     def _keep(self, grid: Grid, fields: Mapping[str, Array]) -> None:
         for name, field in fields.items():
             for index in np.argwhere(~np.isfinite(field))[:1]:
-                place = zip(self._system.variables[1:], grid.coordinates(), index, strict=True)
+                place = zip(
+                    self._system.variables[1:], grid.coordinates(), index, strict=True
+                )
                 at = ", ".join(f"{x} = {axis.flat[k]:.6g}" for x, axis, k in place)
                 raise Unsolvable(f"the data {name} is not finite at {at}")
             self._spectra[name] = grid, grid.spectrum(field)

@@ -17,16 +17,16 @@ class Formulas(NamedTuple):
 
     kernel: FormulaKernel[Any]
     names: Sequence[str]
-    solves: bool = False  # a linear system, which needs the kernel's own care of shapes
+    is_quick: bool = False  # then it gets values of the right types, and no checks
 
     def __call__(self, values: NamedValues) -> list[Array]:
         return self.kernel.evaluate(*[values[name] for name in self.names])
 
     def over(self, shape: Shape, values: NamedValues) -> list[Array]:
-        """Quickly, for values of the right types that broadcast to `shape`."""
-        if self.solves:
-            return self(values)
-        return self.kernel.unchecked([values[name] for name in self.names], shape)
+        """For values that broadcast to `shape`."""
+        if self.is_quick:
+            return self.kernel.unchecked([values[name] for name in self.names], shape)
+        return self(values)
 
 
 # A spectrum's name, how often it is differentiated along each axis, and the number of

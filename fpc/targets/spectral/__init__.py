@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from fpc.errors import FormulaError
-from fpc.formulas.layouts import Layout, grouped, stem
+from fpc.formulas.calculus import variables_of
+from fpc.formulas.layouts import Layout, grouped
+from fpc.formulas.nodes import Variable
 from fpc.formulas.specs import CauchySpec
 from fpc.ir.precision import Precision
 from fpc.ir.spectral.analysis import Analysis, analyse
+from fpc.ir.spectral.plans import Plan
 from fpc.targets.literals import Code, call
-from fpc.targets.names import distinct_names, field_name, fresh_name, python_name
+from fpc.targets.names import field_name, fresh_name, python_name
 from fpc.targets.options import Options
 from fpc.targets.sections import PythonSection
 from fpc.targets.spectral.description import Description
 
 _IMPORTS = """\
-from fpc.runtime.cauchy.keywords import Signature
 from fpc.runtime.cauchy.path import path_type
-from fpc.runtime.spectral.solver import BoxSolver, Labelled
-from fpc.runtime.spectral.system import Formulas, Operator, Plan, Stage, System"""
+from fpc.runtime.spectral.solver import BoxSolver
+from fpc.runtime.spectral.system import BoxSystem, Formulas, Operator, Plan, Pointwise"""
+_OUTPUT_IMPORTS = """
+from fpc.runtime.cauchy.keywords import Signature
+from fpc.runtime.cauchy.labelled import LabelledOutputs
+from fpc.runtime.spectral.box_outputs import BoxOutput"""
 
 
 class Box(NamedTuple):
@@ -71,64 +77,75 @@ class _Writer:
         self._statements: list[str] = []
 
     def box(self, analysis: Analysis) -> Box:
+        kind = self._global("solution")
+        self._bound(kind, call("path_type", kind, Code(f"{self._signature}.fields")))
         solver = call(
             "BoxSolver",
             Code(self._signature),
-            self._bound("system", self._description.system(analysis)),
+            self._bound(self._global("system"), self._description.system(analysis)),
             [parameter.name for parameter in self._spec.problem.parameters],
-            self._result_type("solution", self._signature),
-            labelled=self._labelled(analysis),
+            Code(kind),
+            outputs=self._outputs(analysis.outputs) if self._spec.outputs else None,
         )
-        return Box(self._description.kernels, _IMPORTS, "\n".join(self._statements), solver)
+        imports = _IMPORTS + _OUTPUT_IMPORTS * bool(self._spec.outputs)
+        return Box(self._description.kernels, imports, "\n".join(self._statements), solver)
 
     def _global(self, role: str) -> str:
         wish = f"_{python_name(self._spec.problem.name)}_{role}_"
         self._taken.add(name := fresh_name(wish, self._taken))
         return name
 
-    def _bound(self, role: str, value: Code, name: str = "") -> Code:
-        name = name or self._global(role)
+    def _bound(self, name: str, value: Code) -> Code:
         self._statements.append(value.after(f"{name} = ").lines())
         return Code(name)
 
-    def _result_type(self, role: str, signature: str) -> Code:
-        name = self._global(role)
-        return self._bound(role, call("path_type", name, Code(f"{signature}.fields")), name)
-
-    def _labelled(self, analysis: Analysis) -> Code | None:
-        if analysis.outputs is None:
-            return None
-        spec, description, plan = self._spec, self._description, analysis.outputs
-        shared = set(description.functions)
-        try:
-            if isinstance(plan, FormulaError):
-                raise plan
-            distinct_names(((output.label, output.span) for output in spec.outputs), field_name)
-            written: Code | str = description.plan("outputs", plan)
-        except FormulaError as error:
-            written = error.cause
-        names = [parameter.name for parameter in spec.output_parameters]
-        parameters = _shapes(grouped(names, spec.output_parameter_arrays))
+    def _outputs(self, plans: Sequence[Plan | str]) -> Code:
+        spec, shapes, rows = self._spec, dict[str, tuple[int, ...]](), []
+        keywords: dict[str, None] = {}
         labels = grouped((output.label for output in spec.outputs), spec.output_arrays)
-        fields = {field_name(label): shape for label, shape in _shapes(labels).items()}
-        real = {python_name(name) for v in spec.real for name in (v.name, stem(v.name))}
-        signature = call(
+        for (label, shape), plan in zip(map(_named, labels), plans, strict=True):
+            if all(shape):
+                shapes[name := fresh_name(field_name(label), shapes)] = shape
+                rows.append(self._output(name, plan, keywords))
+        title, listed = python_name(spec.problem.name), " ".join(keywords)
+        outputs = call("LabelledOutputs", title, shapes, "", rows, keywords=listed or None)
+        return self._bound(self._global("box_outputs"), outputs)
+
+    def _output(self, label: str, plan: Plan | str, keywords: dict[str, None]) -> Code:
+        """`keywords` gains those that the output takes."""
+        spec, description = self._spec, self._description
+        description.functions.clear()
+        read = set[str]()
+        written: Code | str = str(plan)
+        if isinstance(plan, Plan):
+            read = {each.name for each in variables_of([*plan.formulas(), *plan.coefficients()])}
+            try:
+                written = description.plan(label, plan)
+            except FormulaError as error:
+                written = error.cause
+        groups = grouped((p.name for p in spec.output_parameters), spec.output_parameter_arrays)
+        keywords |= {python_name(_named(each)[0]): None for each in groups} | description.functions
+        groups = [each for each in groups if not read.isdisjoint(_members(each))]
+        shapes = {python_name(name): shape for name, shape in map(_named, groups)}
+        real = (each for each in groups if Variable(_members(each)[0]) in spec.real)
+        takes = call(
             "Signature",
             python_name(spec.problem.name),
             variables="",
             unknowns="",
-            fields=" ".join(fields),
-            parameters=" ".join(parameters),
-            functions=" ".join(name for name in description.functions if name not in shared),
-            real=" ".join(name for name in parameters if name in real),
-            shapes={name: shape for name, shape in parameters.items() if shape},
+            fields="",
+            parameters=" ".join(shapes) or None,
+            functions=" ".join(description.functions) or None,
+            real=" ".join(python_name(_named(each)[0]) for each in real) or None,
+            shapes={name: shape for name, shape in shapes.items() if shape} or None,
             dtype=Precision(self._options.precision).dtype,
         )
-        bound = self._bound("box_outputs", signature)
-        kind = self._result_type("box_values", bound.text)
-        return call("Labelled", bound, names, kind, list(fields.values()), written)
+        return call("BoxOutput", label, takes, [m for g in groups for m in _members(g)], written)
 
 
-def _shapes(groups: Iterable[str | Layout]) -> dict[str, tuple[int, ...]]:
-    pairs = ((each, ()) if isinstance(each, str) else (each.name, each.shape) for each in groups)
-    return {python_name(name): shape for name, shape in pairs}
+def _named(group: str | Layout) -> tuple[str, tuple[int, ...]]:
+    return (group, ()) if isinstance(group, str) else (group.name, group.shape)
+
+
+def _members(group: str | Layout) -> list[str]:
+    return [group] if isinstance(group, str) else group.members()

@@ -36,7 +36,7 @@ class Description:
             "BoxSystem",
             variables=[variable.name for variable in problem.variables],
             fields=analysis.fields,
-            rates=self.plan("rates", analysis.rates, self._target),
+            rates=self.plan("rates", analysis.rates, is_stepped=True),
             degree=analysis.degree,
             given=[name for name in analysis.fields if name not in analysis.initial] or None,
             initial=self._formulas("initial", initial) if initial else None,
@@ -47,8 +47,7 @@ class Description:
             is_complex=_holds_i([*problem.equations, *initial, *problem.guesses.values()]) or None,
         )
 
-    def plan(self, role: str, plan: Plan, target: str = "numpy") -> Code:
-        """Only the work of the steps is worth a build, so the rest is numpy's on any target."""
+    def plan(self, role: str, plan: Plan, is_stepped: bool = False) -> Code:
         coefficients = plan.coefficients()
         place = {formula: number for number, formula in enumerate(coefficients)}
 
@@ -62,7 +61,7 @@ class Description:
         stages = [
             call(
                 "Pointwise",
-                self._formulas(f"{role}_stage{number}", stage.formulas, target),
+                self._formulas(f"{role}_stage{number}", stage.formulas, is_stepped),
                 inputs={name: written(terms) for name, terms in stage.inputs.items()},
                 products=stage.products,
                 subject=stage.subject or None,
@@ -78,9 +77,10 @@ class Description:
             is_complex=_holds_i([*coefficients, *plan.formulas()]) or None,
         )
 
-    def _formulas(self, role: str, formulas: Sequence[Formula], target: str = "numpy") -> Code:
-        if sum(bool(node.operands) for node in postorder(formulas)) <= _MOST_WITHOUT_A_BUILD:
-            target = "numpy"
+    def _formulas(self, role: str, formulas: Sequence[Formula], is_stepped: bool = False) -> Code:
+        """Only the work of the steps can be worth a build. The rest is numpy's on any target."""
+        size = sum(bool(node.operands) for node in postorder(formulas))
+        target = self._target if is_stepped and size > _MOST_WITHOUT_A_BUILD else "numpy"
         spec, arguments = self._spec, tuple(variables_of(formulas))
         names = [argument.name for argument in arguments]
         labels = (fresh_name(f"result{k}", names) for k in range(1, len(formulas) + 1))
@@ -92,7 +92,12 @@ class Description:
         self.kernels.append(section)
         self.functions |= dict.fromkeys(functions)
         solves = any(kind_of(node) is Kind.LINEAR_SOLVE for node in postorder(formulas))
-        return call("Formulas", Code(section.name), names + functions, solves=solves or None)
+        return call(
+            "Formulas",
+            Code(section.name),
+            names + functions,
+            is_quick=(is_stepped and not solves) or None,
+        )
 
 
 def _holds_i(formulas: Iterable[Formula]) -> bool:

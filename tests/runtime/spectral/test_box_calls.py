@@ -98,8 +98,17 @@ def test_outputs_declared_functions_and_pickles(target):
         assert_close(np.array(result.outputs), wanted, 1e-9)
         assert result.outputs._fields == ("moment", "slope", "later") and result.status == "done"
     path = heat.integrate([0, 1], x=TURN, f=lambda s: 2 * s)
+    assert_close(path.outputs.later, wanted[2], 1e-9)
     with pytest.raises(ValueError, match="missing the parameter c"):
-        _ = path.outputs
+        _ = path.outputs.moment
+
+
+def test_an_output_without_a_finite_value():
+    heat, values = with_outputs("OUTPUT R(root := sqrt(u))", HEAT), {"u": sin(X), "nu": 1}
+    with pytest.raises(ValueError, match="root has no finite value at t = 0"):
+        _ = heat.integrate([0, 1], x=TURN, **values).outputs.root
+    root = heat.integrate([0, 1], x=TURN, errors="keep", **values).outputs.root
+    np.testing.assert_allclose(root[-1, [6, 18]], [exp(-0.5), np.nan])
 
 
 def test_a_complex_output_leaves_the_problem_real():
