@@ -10,8 +10,6 @@ from fpc.errors import FormulaError, Span
 from fpc.syntax.decoding import FaultyLine, Reading, clean, decode
 from fpc.syntax.parser import Parser
 
-__all__ = ["Source", "clean", "faulty_line_of_program", "first_syntax_error"]
-
 _EXCERPT_REACH = 60
 _ENCODING_HINT = "save the file as UTF-8, or name its encoding, as in --encoding cp1251"
 

@@ -50,6 +50,11 @@ def test_a_guess_picks_the_branch():
     assert_close(problem.integrate([0, 1]).y, [1, np.exp(-1)])
 
 
+def test_a_piecewise_rate():
+    problem = fpc.cauchy(sp.Eq(y.diff(t), sp.Piecewise((1, t < 0.5), (y, True))), y, target="numpy")
+    assert_close(problem.integrate([0, 1], y=1).y, [1, 1.5 * np.exp(0.5)])
+
+
 def test_time_in_second_place_is_suspect():
     with pytest.warns(RuntimeWarning, match="evolves in its first variable, x"):
         fpc.cauchy(U(x, t).diff(t) + U(x, t).diff(x), U(x, t), target="numpy")
