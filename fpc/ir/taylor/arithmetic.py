@@ -66,6 +66,11 @@ class Arithmetic:
         """A series that equals `value`."""
         if len(value) == 1 and value == plain(value[0].series):
             return value[0].series
+        if len(value) == 1 and value == negated(plain(value[0].series)):
+            inner = self.series[value[0].series]
+            if inner == Series("recurrence", inner.degrees, inner.terms[:1]) and inner.terms:
+                if inner.terms == negated(plain(inner.terms[0].series)):
+                    return inner.terms[0].series
         return self.shared(Series("recurrence", self._degrees(value), terms=value))
 
     def single(self, value: Value) -> Term:
