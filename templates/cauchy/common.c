@@ -63,6 +63,15 @@ FPC_OUTLINE int taylor_refuse(taylor_call *call, size_t first, size_t count, vre
     return 0;
 }
 
+/* Whether they are finite, and either rise or fall. */
+FPC_OUTLINE int taylor_are_times(const fpc_real *times, size_t count) {
+    if (!count) return 0;
+    const fpc_real span = times[count - 1] - times[0];
+    for (size_t i = 1; i < count; i++)
+        if (!(span < 0 ? times[i] <= times[i - 1] : times[i] >= times[i - 1])) return 0;
+    return isfinite(span);
+}
+
 /* How many terms in so many variables have at most this total degree. */
 FPC_INLINE size_t taylor_terms(int variables, int degree) {
     size_t count = degree >= 0;

@@ -211,7 +211,7 @@ class _Planner:
             self.expander.systems[self._system(block, forms)] = names
             return
         (sought,), (form,) = block.sought, forms
-        rest, lead = self._expand(form.get(None, build.ZERO)), self._expand(form[sought])
+        rest, lead = (self.expander.expand(form.get(k, build.ZERO), self.scope) for k in (None, sought))
         if not lead:
             raise FormulaError(f"{names} cancels from its equation, so nothing determines it")
         cause = f"the point is characteristic: the equations do not determine {names}"
@@ -225,7 +225,7 @@ class _Planner:
             for guess in guesses
         ]
         self.scope.update(zip(block.sought, map(plain, unknowns), strict=True))
-        residuals = [expander.stored(self._expand(equation)) for equation in block.equations]
+        residuals = [expander.stored(expander.expand(each, self.scope)) for each in block.equations]
         if forms:
             slopes = [form.get(sought, build.ZERO) for form in forms for sought in block.sought]
         else:

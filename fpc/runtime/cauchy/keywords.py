@@ -23,6 +23,7 @@ from fpc.runtime.arrays import (
 from fpc.runtime.masks import batch_mask, fill_masked
 
 OLD_OPTIONS = ("order", "times", "tol")
+PLAIN_NUMBERS = frozenset({float, int, np.float64, np.int64})
 
 
 class ArgumentError(TypeError, ValueError):
@@ -40,6 +41,8 @@ def by_keyword(
     owner: str, values: Mapping[str, Any], names: Mapping[str, object]
 ) -> dict[str, Any]:
     """A name that is an option of some call goes with or without its underscore."""
+    if values.keys() <= names.keys():
+        return dict(values)
     found = {}
     for given, value in values.items():
         stem = given.removesuffix("_")
@@ -54,10 +57,18 @@ def by_keyword(
     return found
 
 
+def are_times(times: list[float]) -> bool:
+    """A quick test for a few, which lets only the usual ones pass."""
+    return math.isfinite(sum(map(abs, times))) and times == sorted(times)
+
+
 def as_times(times: ArrayLike, real: DTypeLike = np.float64) -> Array:
     array = as_numbers("times", times, dtype=real)
     if array.ndim != 1 or not array.size or array.dtype.kind == "c":
         raise ValueError("times must be a list of real numbers, with the start first")
+    if isinstance(times, list | tuple) and len(times) < 9 and real == np.float64:
+        if PLAIN_NUMBERS.issuperset(map(type, times)) and are_times(array.tolist()):
+            return np.array(array, real)
     if batch_mask([(times, 1)], ()):
         raise ValueError("times cannot be masked")
     with np.errstate(all="ignore"):
@@ -80,6 +91,7 @@ class Values(NamedTuple):
     shape: Shape
     dtype: np.dtype[Any]
     mask: Array | None = None
+    table: Array | None = None  # all rows, where each input is one plain number
 
 
 class Signature:
@@ -137,7 +149,10 @@ class Signature:
         """`terms` cuts a partial equation's datum, of (members, terms, *batch)."""
         given: dict[str, Any] = dict.fromkeys(self.variables, 0.0)
         given |= by_keyword(owner, values, self.keywords)
-        self.refuse_missing(owner, given)
+        if len(given) < len(self.keywords):
+            self.refuse_missing(owner, given)
+        if not (terms or self.shapes) and (plain := self.read_plain(given)):
+            return plain
         functions = {name: given[name] for name in self.functions}
         for name, function in functions.items():
             if not callable(function):
@@ -158,6 +173,15 @@ class Signature:
         if (mask := batch_mask(axes, shape)) is not None:
             arrays = {name: fill_masked(a, 1, mask) for name, a in arrays.items()}
         return Values(arrays, functions, shape, dtype, mask)
+
+    def read_plain(self, given: Mapping[str, Any]) -> Values | None:
+        """A short cut for one point, which matters where there are thousands of names."""
+        numbers = [given[name] for name in self.keywords]
+        if self.types[0] != np.float64 or not PLAIN_NUMBERS.issuperset(map(type, numbers)) or self.functions:
+            return None
+        table = np.array(numbers, np.float64)
+        arrays = dict(zip(self.inputs, table[:, None], strict=True))
+        return Values(arrays, {}, (), self.types[self.is_complex], None, table)
 
     def refuse_missing(self, owner: str, given: Container[str]) -> None:
         wanted: dict[str, Sequence[str]] = {

@@ -17,10 +17,11 @@ import numpy as np
 from fpc.runtime.arrays import Array
 from fpc.runtime.building import build_library
 from fpc.runtime.cauchy.c_ordinary import is_worth_writing, specialised
-from fpc.runtime.cauchy.job import Course, Ending, Job, Log, memory_limit
+from fpc.runtime.cauchy.job import Course, Ending, Job, Log, ShortCut, memory_limit
 from fpc.runtime.cauchy.native_call import (
     BAD_POINT,
     UNFINISHED,
+    Call,
     NativeLog,
     Stretch,
     Supplied,
@@ -132,6 +133,18 @@ class NativeOrdinary:
         if points > 2 or self.real_size == 16:
             return 0
         return 16 // self.real_size if program.can_gain else 1
+
+    def short_cut(self, order: int, tolerance: float) -> ShortCut | None:
+        """For one real member of a problem that has its own library, and no callbacks."""
+        program = self.program(0)
+        kind = order, self.lanes(program, 1), True
+        if (kind, True) not in program.libraries or self.arities:
+            return None
+        function = program.libraries[kind, True].fpc_integrate_one
+        function.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p, ctypes.c_size_t, ctypes.c_void_p]
+        pattern = Call(order=order, count=1, out_stride=1, tolerance=tolerance)
+        steps = WORK_BETWEEN_PAUSES // program.effort(order) + 1
+        return functools.partial(function, ctypes.byref(pattern), steps)
 
     def integrate(self, job: Job, course: Course) -> Ending:
         program, points = self.program(course.degree), job.out.shape[1]

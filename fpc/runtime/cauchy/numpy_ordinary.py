@@ -64,6 +64,9 @@ class NumpyOrdinary:
             finite = np.isfinite(out[..., points]).all(axis=(0, 1))
             refuse_first(points, faults, np.asarray(finite))
 
+    def short_cut(self, order: int, tolerance: float) -> None:
+        """The steps take far longer than any call."""
+
     def integrate(self, job: Job, course: Course) -> Ending:
         tables, count = self.tables(course.degree), job.out.shape[1]
         matrices = 40 * tables.integrals * (1 + tables.below + tables.above)

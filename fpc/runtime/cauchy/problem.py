@@ -144,6 +144,8 @@ class CauchyProblem(Generic[Engine]):
         return self._signature.read(owner, values)
 
     def _columns(self, given: Values) -> list[Column]:
+        if given.table is not None:
+            return [Column(given.table, (), given.dtype)]
         return [
             Column(array, given.shape, given.dtype) for array in given.arrays.values()
         ]
