@@ -211,7 +211,9 @@ class _Planner:
             self.expander.systems[self._system(block, forms)] = names
             return
         (sought,), (form,) = block.sought, forms
-        rest, lead = (self.expander.expand(form.get(k, build.ZERO), self.scope) for k in (None, sought))
+        rest, lead = (
+            self.expander.expand(form.get(k, build.ZERO), self.scope) for k in (None, sought)
+        )
         if not lead:
             raise FormulaError(f"{names} cancels from its equation, so nothing determines it")
         cause = f"the point is characteristic: the equations do not determine {names}"

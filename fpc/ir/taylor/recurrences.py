@@ -196,7 +196,9 @@ class Expander(Branches):
                 hint="write the step with IF, as in IF(x < 0, 0, 1)",
             )
         generation = self._inside[1] + 1
-        if generation > _MOST_COMPANIONS or (not function.builtin and generation > 1 and len(self._waiting) > 10_000):
+        if generation > _MOST_COMPANIONS or (
+            not function.builtin and generation > 1 and len(self._waiting) > 10_000
+        ):
             raise FormulaError(
                 f"the derivatives of '{function.name}' call for ever more functions",
                 hint="in a rule, call declared functions on the rule's own variable",

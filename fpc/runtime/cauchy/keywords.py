@@ -177,7 +177,11 @@ class Signature:
     def read_plain(self, given: Mapping[str, Any]) -> Values | None:
         """A short cut for one point, which matters where there are thousands of names."""
         numbers = [given[name] for name in self.keywords]
-        if self.types[0] != np.float64 or not PLAIN_NUMBERS.issuperset(map(type, numbers)) or self.functions:
+        if (
+            self.types[0] != np.float64
+            or not PLAIN_NUMBERS.issuperset(map(type, numbers))
+            or self.functions
+        ):
             return None
         table = np.array(numbers, np.float64)
         arrays = dict(zip(self.inputs, table[:, None], strict=True))

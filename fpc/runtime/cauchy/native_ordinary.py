@@ -141,7 +141,13 @@ class NativeOrdinary:
         if (kind, True) not in program.libraries or self.arities:
             return None
         function = program.libraries[kind, True].fpc_integrate_one
-        function.argtypes = [ctypes.c_void_p, ctypes.c_size_t, ctypes.c_char_p, ctypes.c_size_t, ctypes.c_void_p]
+        function.argtypes = [
+            ctypes.c_void_p,
+            ctypes.c_size_t,
+            ctypes.c_char_p,
+            ctypes.c_size_t,
+            ctypes.c_void_p,
+        ]
         pattern = Call(order=order, count=1, out_stride=1, tolerance=tolerance)
         steps = WORK_BETWEEN_PAUSES // program.effort(order) + 1
         return functools.partial(function, ctypes.byref(pattern), steps)

@@ -18,6 +18,7 @@ from fpc.runtime.cauchy.job import (
     Ending,
     Job,
     LogFull,
+    ShortCut,
     memory_limit,
 )
 from fpc.runtime.cauchy.keywords import (
@@ -35,6 +36,7 @@ from fpc.runtime.cauchy.problem import (
     as_order,
     refuse_depth,
 )
+from fpc.runtime.cauchy.short_runs import ShortRuns
 from fpc.runtime.cauchy.trajectory import Details
 from fpc.runtime.solvers.machine import Outcome
 
@@ -42,11 +44,14 @@ OPTIONS = ("errors", "atol", "degree", "dense", "progress")
 # By the size of a real number: for the Taylor method, and for the implicit one.
 TOLERANCES = {4: (1e-7, 1e-4), 8: (1e-15, 1e-10), 16: (1e-19, 1e-13)}
 LEAST_STIFF_ORDER = 8
-MOST_COPIES = 20_000
+MOST_TERMS = 1_000_000  # in a product of two polynomials in the offsets
+MOST_TOLERANCES = 64  # for which short runs are prepared
 
 
 class Integrating(Expanding, Protocol):
     def integrate(self, job: Job, course: Course) -> Ending: ...
+
+    def short_cut(self, order: int, tolerance: float) -> ShortCut | None: ...
 
 
 def order_for(tolerance: float, epsilon: float, stiff: bool) -> int:
@@ -70,6 +75,8 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
         self._options = {free_name(option, taken): option for option in OPTIONS}
         self._fields = sum(map(signature.size, signature.fields))
         self._varied = sum(map(signature.size, signature.varied))
+        self._is_bare = not (signature.events or signature.varied or outputs)
+        self._short_runs: dict[float | None, ShortRuns] = {}
 
     def integrate(
         self, /, times: ArrayLike, tol: float | None = None, **values: Any
@@ -80,6 +87,12 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
         result has a field for each datum, of the shape (len(times), *batch). Further
         options are errors="keep", atol, degree, dense=True and progress.
         """
+        short = self._short_runs.get(tol) if tol is None or type(tol) is float else None
+        if short and (found := short(times, values)) is not None:
+            return found
+        return self._integrate(times, tol, values)
+
+    def _integrate(self, times: ArrayLike, tol: Any, values: dict[str, Any]) -> Any:
         signature, time = self._signature, self.variables[0]
         owner, real = f"{signature.name}.integrate", signature.types[0]
         if time in values:
@@ -127,6 +140,12 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
         path = details.path(self._trajectory)
         outputs = functools.partial(self._path_outputs, path, course)
         details.defer_outputs(self._outputs_of(values, outputs))
+        is_plain = given.table is not None and given.dtype.kind == "f" and not options
+        if is_plain and self._is_bare and len(self._short_runs) < MOST_TOLERANCES:
+            if tol not in self._short_runs and (
+                cut := engine.short_cut(order, course.tolerance)
+            ):
+                self._short_runs[tol] = ShortRuns(details, cut)
         return path
 
     def _path_outputs(
@@ -162,13 +181,10 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
             raise ValueError(
                 f"{owner} has nothing to differentiate by: add VARY to the block"
             )
-        if (
-            degree > MOST_COPIES
-            or math.comb(2 * self._varied + degree, degree) > 50 * MOST_COPIES
-        ):
+        if degree > 1000 or math.comb(2 * self._varied + degree, degree) > MOST_TERMS:
             raise ValueError(
                 f"the degree {degree} in {self._varied} offsets is past the limit of "
-                f"{50 * MOST_COPIES:,} terms in a product; ask for less"
+                f"{MOST_TERMS:,} terms in a product; ask for less"
             )
         if progress is not None and not callable(progress):
             raise TypeError(

@@ -1,48 +1,47 @@
-"""One short trajectory from plain numbers, where the call would cost more than the steps."""
+"""One short trajectory from plain numbers, whose call would cost more than its steps."""
 
 from __future__ import annotations
 
-import ctypes
 import struct
 from collections.abc import Mapping
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
 
-from fpc.runtime.cauchy.job import Course, Ending, ShortCut
-from fpc.runtime.cauchy.keywords import PLAIN_NUMBERS, Signature
+from fpc.runtime.cauchy.job import ShortCut
+from fpc.runtime.cauchy.keywords import PLAIN_NUMBERS
 from fpc.runtime.cauchy.path import Path
 from fpc.runtime.cauchy.trajectory import Details
-from fpc.runtime.solvers.machine import Outcome
+
+MOST_TIMES = 4096
 
 
 class ShortRuns:
-    """It gives None for a call that is not of this kind, and leaves that to the usual way."""
+    """Runs like one that had these `details`. It leaves any other call, with None."""
 
-    def __init__(self, signature: Signature, kind: type[Path], cut: ShortCut, course: Course) -> None:
-        self.signature, self.kind, self.cut, self.course = signature, kind, cut, course
-        self.names, self.fields = signature.inputs[1:], len(signature.fields)
-        self.ending = Ending(np.array([Outcome.DONE]), np.zeros(1))
-        self.is_open = True
+    def __init__(self, details: Details, cut: ShortCut) -> None:
+        self.pattern, self.kind, self.cut = details.__getstate__(), details.kind, cut
+        self.pattern |= {"kind": details.kind, "out": None, "times": None}
+        self.names = details.signature.inputs[1:]
+        self.fields = len(details.signature.fields)
+        self.count = len(self.names)  # or -1 after a run that had to be made twice
 
     def __call__(self, times: Any, values: Mapping[str, Any]) -> Path | None:
-        if type(times) is np.ndarray and times.dtype == np.float64 and times.ndim == 1:
+        if type(times) is np.ndarray and times.ndim == 1 and len(times) < MOST_TIMES:
             times = times.tolist()
-        if type(times) not in (list, tuple) or len(values) != len(self.names) or not self.is_open:
+        if type(times) not in (list, tuple) or len(values) != self.count:
             return None
-        numbers = (*times, *times[:1], *map(values.get, self.names))
-        if not PLAIN_NUMBERS.issuperset(map(type, numbers)) or len(times) > 1 << 12 or not times:
+        rows, numbers = len(times), (*times, *times[:1], *map(values.get, self.names))
+        if not (0 < rows < MOST_TIMES and PLAIN_NUMBERS.issuperset(map(type, numbers))):
             return None
-        packed, out = struct.pack(f"{len(numbers)}d", *numbers), np.empty((self.fields, len(times)))
-        if self.cut(packed, len(times), ctypes.addressof(ctypes.c_char.from_buffer(out))):  # type: ignore[arg-type]
-            self.is_open = False  # since such a run is made twice
+        packed = struct.pack(f"{len(numbers)}d", *numbers)
+        out = np.empty((self.fields * rows, 1))
+        if self.cut(packed, rows, addressof(c_char.from_buffer(out))):  # type: ignore[arg-type]
+            self.count = -1
             return None
-        path = tuple.__new__(self.kind, out)
-        path._make_details = lambda: self.details(packed, out)
+        details = object.__new__(Details)
+        details.__dict__ = {**self.pattern, "times": np.array(times, float), "out": out}
+        path = tuple.__new__(self.kind, out.reshape(-1, rows))
+        path._details = details
         return path
-
-    def details(self, packed: bytes, out: Any) -> Details:
-        course = self.course._replace(times=np.frombuffer(packed, count=out.shape[1]).copy())
-        details = Details(self.signature, course, out.reshape(-1, 1), (), None, self.ending)
-        details.kind = self.kind
-        return details
