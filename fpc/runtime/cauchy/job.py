@@ -70,7 +70,7 @@ class Job(NamedTuple):
         return packed
 
 
-# It takes the times and then the inputs as bytes, the number of times, and where the rows
+# It takes the times and the inputs as bytes, the number of times, and where the rows
 # go. It gives 0 if the run was short and nothing happened in it that needs telling.
 ShortCut = Callable[[bytes, int, int], int]
 

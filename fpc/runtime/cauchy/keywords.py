@@ -175,7 +175,7 @@ class Signature:
         return Values(arrays, functions, shape, dtype, mask)
 
     def read_plain(self, given: Mapping[str, Any]) -> Values | None:
-        """A short cut for one point, which matters where there are thousands of names."""
+        """A short cut for one point, which matters with thousands of names."""
         numbers = [given[name] for name in self.keywords]
         if (
             self.types[0] != np.float64

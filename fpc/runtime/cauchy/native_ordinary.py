@@ -135,7 +135,7 @@ class NativeOrdinary:
         return 16 // self.real_size if program.can_gain else 1
 
     def short_cut(self, order: int, tolerance: float) -> ShortCut | None:
-        """For one real member of a problem that has its own library, and no callbacks."""
+        """For one real member of a problem with its own library and no callbacks."""
         program = self.program(0)
         kind = order, self.lanes(program, 1), True
         if (kind, True) not in program.libraries or self.arities:

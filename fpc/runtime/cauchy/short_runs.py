@@ -1,4 +1,4 @@
-"""One short trajectory from plain numbers, whose call would cost more than its steps."""
+"""One short trajectory from plain numbers, whose call costs more than its steps."""
 
 from __future__ import annotations
 
