@@ -91,7 +91,7 @@ ACOSH = Record(
     "acosh",
     aliases=("arccosh",),
     derivative="1/(sqrt(x - 1)*sqrt(x + 1))",
-    values={"1": "0"},
+    values={"1": "0", "0": "i*pi/2", "-1": "i*pi"},
     arb=acb.acosh,
     sign="not negative",
     domain="x >= 1",
