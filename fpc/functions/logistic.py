@@ -7,12 +7,22 @@ from fpc.formulas.record import Record
 LOGISTIC = Record(
     "logistic",
     hidden=True,
-    derivative="logistic(x)*logistic(-x)",
+    derivative="logistic(x)*falling_logistic(x)",
     arb=lambda x: 1 / (1 + (-x).exp()),
     sign="positive",
     exponential=True,
     definition="1/(1 + exp(-x))",
     complex_definition="1/(1 + exp(-x)) if re(x) > 0 else exp(x)/(1 + exp(x))",
+)
+# As logistic(-x), it would give each further derivative a new argument, and so a new series.
+FALLING_LOGISTIC = Record(
+    "falling_logistic",
+    hidden=True,
+    derivative="-(logistic(x)*falling_logistic(x))",
+    arb=lambda x: 1 / (1 + x.exp()),
+    sign="positive",
+    exponential=True,
+    equals="logistic(-x)",
 )
 SOFTPLUS = Record(
     "softplus",

@@ -125,6 +125,17 @@ def test_a_cauchy_problem_keeps_the_slope_of_tanh():
     assert series.coefficient("u", 1, 0) == pytest.approx(np.cosh(20) ** -2, rel=1e-13, abs=0)
 
 
+@on_both_targets
+def test_a_cauchy_problem_expands_logistic_edges(target):
+    texts, points = ["1/(1 + exp(-x))", "ln(1 + exp(x))", "1/(2 + exp(x))^2"], [-800, 0.5, 40, 800]
+    body = "".join(f"UNKNOWN u{k}; EQUATION DER(u{k}, x) = {t};" for k, t in enumerate(texts))
+    p = fpc.loads(f"CAUCHY p(x); {body} END CAUCHY", target).p
+    series = p.taylor(3, x=points, u0=0, u1=0, u2=0)
+    for k, text in enumerate(texts):
+        exact = [exact_derivative(text, {"x": x}, {"x": 2}, 170).real / 6 for x in points]
+        np.testing.assert_allclose(series.coefficient(f"u{k}", 3), exact, rtol=1e-13, atol=1e-305)
+
+
 def test_printed_forms_and_arguments_stay():
     assert shown("DER(tanh(x), x)") == "-tanh(x)^2+1"
     assert (
