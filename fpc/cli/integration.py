@@ -101,7 +101,8 @@ def _solved(
     if not all(0 < each < 1 for each in tolerance):
         raise CommandError("--tol must lie between 0 and 1")
     description = f"integrating {posed.name}"
-    with computing(description), _bar(description) as report:
+    bar = _bar(description, sys.stderr.encoding or "")
+    with computing(description), bar as report:
         values = posed.values | {
             posed.free(k): v for k, v in (extra | {"progress": report}).items()
         }
@@ -117,9 +118,9 @@ def _solved(
 
 
 @contextmanager
-def _bar(description: str) -> Iterator[Callable[[float], None]]:
+def _bar(description: str, encoding: str) -> Iterator[Callable[[float], None]]:
     """Gives what takes the share of the work that is done."""
-    full, empty = "━─" if "utf" in (sys.stderr.encoding or "").lower() else "#-"
+    full, empty = "█░" if "utf" in encoding.lower() else "#-"
     shown = ""
 
     def report(share: float) -> None:

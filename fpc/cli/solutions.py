@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import os
 import re
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from itertools import combinations
+from typing import TextIO
 
 from fpc.cli import pictures
 from fpc.cli.posing import Posed, pose
@@ -80,11 +82,25 @@ def wanted(options: Namespace, posed: Posed, fields: list[str]) -> list[str]:
     return names
 
 
+class _NoTerminal(io.StringIO):
+    """Lets warnings through, but no display that is meant for a terminal."""
+
+    def __init__(self, stream: TextIO) -> None:
+        super().__init__()
+        self._stream = stream
+
+    def write(self, text: str, /) -> int:
+        return self._stream.write(text)
+
+    def flush(self) -> None:
+        self._stream.flush()
+
+
 @contextmanager
 def computing(description: str) -> Iterator[None]:
     """A call of generated code, whose own display of a long build gives way to ours."""
     try:
-        with progress(description), interruptible(), redirect_stderr(io.StringIO()):
+        with progress(description), interruptible(), redirect_stderr(_NoTerminal(sys.stderr)):
             yield
     except (TypeError, ValueError, RuntimeError) as error:
         message = str(error)

@@ -135,6 +135,12 @@ def test_refusals(line, status, cause):
     assert (done.status, done.out) == (status, "") and cause in done.err
 
 
+def test_a_stiff_problem_is_warned_of_once():
+    program = "CAUCHY s(t); UNKNOWN y; EQUATION DER(y,t) = 10^5*(cos(t) - y); END CAUCHY"
+    done = command("integrate", "-", "--to", "5", "y=0", "--target", "native", stdin=program)
+    assert done.status == 0 and done.err.count("STIFF") == 1
+
+
 def test_the_progress_bar_fills():
     lines = []
     with shown_on(lambda line: nullcontext(lines.append(line))):
