@@ -2,39 +2,56 @@
 
 FPC_INLINE void cy_run(cy_work *work, int phase, int k);
 
-/* The sum over 0 < j < k of left[j] * right[k - j], weighted by j + bias*(k - j) unless the bias is
-   1. It goes from the middle outwards, so that the newest coefficients are needed last. */
+typedef struct { ptrdiff_t left, right; int flags; fpc_real bias; } cy_Convolution;
+enum { CY_MOST_PASTS = 6 };
+
+/* For each convolution, the sum over 0 < j < k of left[j] * right[k - j], weighted by j + bias*(k - j)
+   unless the bias is 1. It goes from the middle outwards, so that the newest coefficients are needed last.
+   Several share one loop, which is too short to fill the processor with one. */
 #define CY_PAIR(own, other) (bias == 1 ? left[(own) * row] : cy_times(left[(own) * row], (own) + bias * (other))), right[(other) * row]
-#define CY_OUTWARDS for (int j = (k - 1) / 2; j > 0; j--) { \
-        sum = cy_add_pair(sum, CY_PAIR(j, k - j)); \
-        if (!square) other = cy_add_pair(other, CY_PAIR(k - j, j)); \
+#define CY_EACH_SUM(...) TAYLOR_UNROLLED for (int n = 0; n < count; n++) { \
+        const cy_number *const left = s + each[n].left, *const right = s + each[n].right; \
+        const int square = each[n].flags & CY_FLAG_SQUARE; \
+        const fpc_real bias = each[n].bias; \
+        __VA_ARGS__ \
     }
+#define CY_OUTWARDS for (int j = (k - 1) / 2; j > 0; j--) CY_EACH_SUM( \
+        sum[n] = cy_add_pair(sum[n], CY_PAIR(j, k - j)); \
+        if (!square) other[n] = cy_add_pair(other[n], CY_PAIR(k - j, j));)
 FPC_INLINE cy_number cy_add_pair(cy_number sum, cy_number a, cy_number b) { return cy_add_product(sum, a, b); }
 
-FPC_INLINE cy_number cy_past(const cy_number *left, const cy_number *right, ptrdiff_t row, int k, int square, fpc_real bias, int unrolled) {
-    cy_number sum = cy_all(0, 0), other = sum;
-    if (k % 2 == 0) sum = cy_multiply(CY_PAIR(k / 2, k / 2));
-    if (k % 2 == 0 && square) sum = cy_times(sum, FPC_R(0.5));
+FPC_INLINE void cy_pasts(const cy_number *s, ptrdiff_t row, int k, const cy_Convolution *each, int count, int unrolled, cy_number *pasts) {
+    cy_number sum[CY_MOST_PASTS], other[CY_MOST_PASTS];
+    TAYLOR_UNROLLED for (int n = 0; n < count; n++) sum[n] = other[n] = cy_all(0, 0);
+    if (k % 2 == 0) CY_EACH_SUM(
+        sum[n] = cy_multiply(CY_PAIR(k / 2, k / 2));
+        if (square) sum[n] = cy_times(sum[n], FPC_R(0.5));)
     if (unrolled) TAYLOR_UNROLLED CY_OUTWARDS
     else CY_OUTWARDS
-    return square || k < 3 ? sum : cy_add(sum, other);
+    TAYLOR_UNROLLED for (int n = 0; n < count; n++) pasts[n] = each[n].flags & CY_FLAG_SQUARE || k < 3 ? sum[n] : cy_add(sum[n], other[n]);
 }
 
-/* Coefficient k, above 0, of a product. */
-FPC_INLINE cy_number cy_convolve(const cy_number *left, const cy_number *right, ptrdiff_t row, int k, int flags,
-                                 fpc_real bias, int left_degree, int right_degree, int unrolled) {
-    const int square = flags & CY_FLAG_SQUARE;
+/* Coefficient k, above 0, of a product whose past is `sum`. */
+FPC_INLINE cy_number cy_completed(const cy_number *s, ptrdiff_t row, int k, cy_Convolution one, cy_number sum) {
+    const cy_number *const left = s + one.left, *const right = s + one.right;
+    if (one.bias != 1) sum = cy_times(sum, (fpc_real)1 / k);
+    if (one.bias != 0 && !(one.flags & CY_FLAG_SQUARE)) sum = cy_add_product(sum, one.bias == 1 ? *left : cy_times(*left, one.bias), right[k * row]);
+    return one.flags & CY_FLAG_DIVIDING ? sum : cy_add_product(sum, left[k * row], *right);
+}
+
+FPC_INLINE cy_number cy_convolve(const cy_number *s, ptrdiff_t row, int k, cy_Convolution one, int left_degree, int right_degree, int unrolled) {
+    const cy_number *const left = s + one.left, *const right = s + one.right;
+    const fpc_real bias = one.bias;
     cy_number sum = cy_all(0, 0);
     if (left_degree >= k - 1 && right_degree >= k - 1) {
-        sum = cy_past(left, right, row, k, square, bias, unrolled);
+        cy_pasts(s, row, k, &one, 1, unrolled, &sum);
     } else {
         for (int j = TAYLOR_MAX(1, k - right_degree); j < k && j <= left_degree; j++) sum = cy_add_pair(sum, CY_PAIR(j, k - j));
     }
-    if (bias != 1) sum = cy_times(sum, (fpc_real)1 / k);
-    if (bias != 0 && !square) sum = cy_add_product(sum, bias == 1 ? *left : cy_times(*left, bias), right[k * row]);
-    return flags & CY_FLAG_DIVIDING ? sum : cy_add_product(sum, left[k * row], *right);
+    return cy_completed(s, row, k, one, sum);
 }
 #undef CY_PAIR
+#undef CY_EACH_SUM
 #undef CY_OUTWARDS
 
 #if !CY_COMPLEX && FPC_LANES == 1 && FPC_PRECISION != 80
@@ -148,7 +165,7 @@ FPC_OUTLINE void cy_operate(cy_work *work, int first, int last, int k, vreal sha
         case CY_ACTION_CONJUGATE: CY_FOR_RUN *out = cy_add_product(*base, *scale, cy_conjugate(left[here])); break;
         case CY_ACTION_MULTIPLY: CY_FOR_RUN *out = cy_add_product(*base, *scale, cy_multiply(*left, *right)); break;
         case CY_ACTION_CONVOLVE:
-#define CY_PRODUCT(flags, bias) CY_FOR_RUN *out = cy_add_product(*base, *scale, cy_convolve(left, right, row, k, flags, bias, op->left_degree, op->right_degree, 0))
+#define CY_PRODUCT(flags, bias) CY_FOR_RUN *out = cy_add_product(*base, *scale, cy_convolve(s, row, k, (cy_Convolution){left - s, right - s, flags, bias}, op->left_degree, op->right_degree, 0))
             if (op->detail >= 0 && tables->biases.count) CY_PRODUCT(op->flags & CY_FLAG_DIVIDING, tables->biases.at[op->detail]);
             else if (op->flags & CY_FLAG_SQUARE) CY_PRODUCT(op->flags | CY_FLAG_SQUARE, 1);
             else CY_PRODUCT(op->flags & CY_FLAG_DIVIDING, 1);
@@ -177,7 +194,12 @@ FPC_INLINE void cy_run(cy_work *work, int phase, int k) { cy_listed(work, phase,
 
 /* For a problem's own statements. */
 #define CY_SERIES cy_number(*const s)[cy_tables(work)->slots] = (void *)cy_values(work); (void)s, (void)k, (void)share
-#define CY_CONVOLVE(left, right, ...) cy_convolve(*s + left, *s + right, cy_tables(work)->slots, k, __VA_ARGS__, CY_UNROLLED)
+#define CY_CONVOLVE(left, right, flags, bias, ...) cy_convolve(*s, cy_tables(work)->slots, k, (cy_Convolution){left, right, flags, bias}, __VA_ARGS__, CY_UNROLLED)
+#define CY_PASTS(name, ...) \
+    const cy_Convolution name[] = {__VA_ARGS__}; \
+    cy_number name##_pasts[CY_MOST_PASTS]; \
+    cy_pasts(*s, cy_tables(work)->slots, k, name, sizeof name / sizeof *name, 0, name##_pasts)
+#define CY_COMPLETED(name, n) cy_completed(*s, cy_tables(work)->slots, k, name[n], name##_pasts[n])
 #ifdef FPC_ORDER
 #define CY_UNROLLED CY_UNROLL
 #else

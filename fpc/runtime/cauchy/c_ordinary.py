@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from fpc.runtime.cauchy.c_text import c_real, c_table
@@ -16,8 +17,10 @@ HEAVIEST_UNROLLED = 110  # beyond which unrolled code outgrows the processor's c
 HEAVIEST_FUNCTION = 160  # a compiler's time grows faster than a function's length
 HEAVIEST_WRITTEN = 6000
 LONG_RUN = 8
+TOGETHER = 6  # convolutions in one loop, whose sums still fit the registers
 
 WRITTEN_PHASES = (Phase.VALUES, Phase.INVERSES, Phase.INTEGRALS, Phase.RATES)
+Placed = tuple[int, Operation]  # after its place in the tables
 
 
 def weight(one: Operation) -> int:
@@ -55,13 +58,14 @@ def specialised(tables: Tables) -> str:
     numbers = dict(zip(tables.number_slots.tolist(), map(tuple, parts), strict=True))
     pieces = [f"#define CY_UNROLL {int(unrolled)}", constant_tables(tables, "cy_fixed")]
     for phase in WRITTEN_PHASES:
-        bodies, filled = [list[str]()], 0
-        for place, one in enumerate(phase_of(tables, phase), tables.phases[phase]):
-            for weighs, line in statements(one, place, numbers, tables):
+        portions, filled = [list[Placed]()], 0
+        for place, run in enumerate(phase_of(tables, phase), tables.phases[phase]):
+            for one in taken_apart(run):
                 if filled > HEAVIEST_FUNCTION:
-                    bodies, filled = [*bodies, []], 0
-                bodies[-1].append(line)
-                filled += weighs
+                    portions, filled = [*portions, []], 0
+                portions[-1].append((place, one))
+                filled += weight(one) if is_written(one) else 1
+        bodies = [list(statements(p, numbers, tables, unrolled)) for p in portions]
         name = f"cy_{phase.name.lower()}"
         if len(bodies) > 1 or not unrolled:
             pieces += [
@@ -77,28 +81,65 @@ def function(linkage: str, name: str, lines: list[str]) -> str:
     return "\n    ".join([head, "CY_SERIES;", *lines]) + "\n}"
 
 
-def statements(
-    run: Operation, place: int, numbers: Mapping[int, tuple[Any, ...]], tables: Tables
-) -> Iterator[tuple[int, str]]:
-    """Each with its weight. `s[k][i]` is coefficient k of the series in slot i."""
-    guard = "" if run.degree == UNBOUNDED else f"if (k <= {run.degree}) "
-    if run.action in (Action.GATE, Action.CONJUGATE) or run.action >= Action.LATCH:
-        fresh = "if (work->entering) " * (run.action == Action.LATCH)
-        yield 1, f"{guard}{fresh}cy_operate(work, {place}, {place + 1}, k, share);"
+def is_written(one: Operation) -> bool:
+    """The others are rare, and are run from the tables."""
+    rare = Action.GATE, Action.CONJUGATE
+    return one.action not in rare and one.action < Action.LATCH
+
+
+def taken_apart(run: Operation) -> Iterator[Operation]:
+    if not is_written(run):
+        yield run
         return
     for n in range(run.count):
         slots = (
             slot + n * stride for slot, stride in zip(run[2:6], run[12:], strict=True)
         )
-        one = Operation._make(
+        yield Operation._make(
             (run.action, run.out + n, *slots, *run[6:11], 1, 0, 0, 0, 0)
         )
-        yield weight(one), f"{guard}s[k][{one.out}] = {value(one, numbers, tables)};"
 
 
-def value(
-    one: Operation, numbers: Mapping[int, tuple[Any, ...]], tables: Tables
-) -> str:
+def statements(
+    portion: Sequence[Placed],
+    numbers: Mapping[int, tuple[Any, ...]],
+    tables: Tables,
+    unrolled: bool,
+) -> Iterator[str]:
+    """`s[k][i]` is coefficient k of the series in slot i."""
+    endless = [
+        index
+        for index, (_, one) in enumerate(portion)
+        if one.action == Action.CONVOLVE
+        and min(one[8:11]) == UNBOUNDED
+        and not unrolled
+    ]
+    count = -(-len(endless) // TOGETHER)
+    ends = [len(endless) * n // count for n in range(1, count + 1)]
+    groups = {endless[a]: endless[a:b] for a, b in pairwise([0, *ends])}
+    sums: dict[int, str] = {}
+    for index, (place, one) in enumerate(portion):
+        if group := groups.get(index):
+            listed = (f"{{{convolution(portion[i][1], tables)}}}" for i in group)
+            yield f"CY_PASTS(group{index}, {', '.join(listed)});"
+            sums |= {i: f"CY_COMPLETED(group{index}, {n})" for n, i in enumerate(group)}
+        guard = "" if one.degree == UNBOUNDED else f"if (k <= {one.degree}) "
+        if is_written(one):
+            part = sums.get(index) or operand(one, tables)
+            yield f"{guard}s[k][{one.out}] = {value(one, part, numbers)};"
+        else:
+            fresh = "if (work->entering) " * (one.action == Action.LATCH)
+            yield f"{guard}{fresh}cy_operate(work, {place}, {place + 1}, k, share);"
+
+
+def convolution(one: Operation, tables: Tables) -> str:
+    bias = c_real(1 if one.detail < 0 else tables.biases[one.detail])
+    flags = one.flags & (Flag.DIVIDING | Flag.SQUARE)
+    return f"{one.left}, {one.right}, {flags}, {bias}"
+
+
+def operand(one: Operation, tables: Tables) -> str:
+    """What the operation scales, or else its whole value."""
     left, right = f"s[0][{one.left}]", f"s[0][{one.right}]"
     if one.action == Action.DIVIDE:
         return f"cy_divide(s[0][{one.base}], {left})"
@@ -106,16 +147,16 @@ def value(
         return f"cy_scale(s[k - 1][{one.left}], share)"
     if one.action == Action.START:
         return f"cy_function({one.detail}, {left}, {right})"
-    part = (
-        f"s[k][{one.left}]"
-        if one.action == Action.ADD
-        else f"cy_multiply({left}, {right})"
-    )
     if one.action == Action.CONVOLVE:
-        bias = c_real(1 if one.detail < 0 else tables.biases[one.detail])
-        flags = one.flags & (Flag.DIVIDING | Flag.SQUARE)
         degrees = f"{one.left_degree}, {one.right_degree}"
-        part = f"CY_CONVOLVE({one.left}, {one.right}, {flags}, {bias}, {degrees})"
+        return f"CY_CONVOLVE({convolution(one, tables)}, {degrees})"
+    is_sum = one.action == Action.ADD
+    return f"s[k][{one.left}]" if is_sum else f"cy_multiply({left}, {right})"
+
+
+def value(one: Operation, part: str, numbers: Mapping[int, tuple[Any, ...]]) -> str:
+    if one.action > Action.CONVOLVE:
+        return part
     number, scale = numbers.get(one.scale), f"s[0][{one.scale}]"
     if number:
         scale = f"cy_all({c_real(number[0])}, {c_real(number[1])})"
