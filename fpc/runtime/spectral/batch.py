@@ -146,6 +146,8 @@ class Batch:
             whole = grid.resized(grid.spectrum(own[self._stepped, row]), fine.shape)
             names = (*system.fields, *system.seeds)
             spectra = dict(zip(names, whole[:, None], strict=True))
-            found = evaluation.last_values(time[None], spectra)
+            found = evaluation.products(
+                -1, time[None], evaluation.complete(time[None], spectra, -1)
+            )
             evaluation.check_conditions(spectra, self._slack)
             yield np.array([each[points] for each in found])

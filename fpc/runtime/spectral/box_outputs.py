@@ -15,6 +15,7 @@ from fpc.runtime.cauchy.job import check_memory
 from fpc.runtime.cauchy.keywords import Signature
 from fpc.runtime.masks import with_mask
 from fpc.runtime.spectral.batch import Batch
+from fpc.runtime.spectral.grid import Grid
 from fpc.runtime.spectral.members import (
     as_field,
     constants_of_member,
@@ -49,7 +50,7 @@ class BoxOutput(NamedTuple):
             refuse(f"{owner}: {plan}")
         given, grid = self.takes.read(owner, values), batch.grid
         if plan.is_complex or given.dtype.kind == "c":
-            grid = grid._replace(dtype=grid.spectral_type)
+            grid = Grid(grid.box, grid.shape, grid.spectral_type)
         shape = batch_shape({"the batch": batch.shape, "the values": given.shape})
         size = (math.prod(own), len(batch.times), *grid.shape, *shape)
         check_memory(owner, math.prod(size) * grid.dtype.itemsize)

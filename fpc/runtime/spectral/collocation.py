@@ -35,7 +35,7 @@ class Collocation:
         self._points = math.prod(dynamics.evaluation.padded)
         self._is_small = self._points <= SMALL_GRID
         self.order = node_count(self._points, tolerance.relative)
-        self._real = np.finfo(dynamics.grid.dtype).dtype
+        self._real = dynamics.grid.real_type
         self._nodes = lobatto(self.order, np.result_type(self._real, np.float64))
         self._analysis = self._nodes.coefficients.astype(self._real)
         exponents = dynamics.eigenvalues.ravel()

@@ -12,7 +12,7 @@ from fpc.runtime.spectral.runge_kutta import STABLE_PRODUCT, STAGES, RungeKutta
 from fpc.runtime.spectral.step import TimeStep, Tolerance, work_of
 
 _EASY_SWEEPS = 12
-# On fewer points, collocation is as fast, and SciPy's tableau is not worth importing.
+# On fewer points, trying it is seldom worth the import of SciPy's tableau.
 _FEWEST_FOR_RUNGE_KUTTA = 2048
 
 
@@ -28,6 +28,7 @@ class Control:
         self._method: Collocation | RungeKutta
         self._tried, self._sweeps = 0.0, 0  # in the last attempt
         self._ideal = 0.0  # the length that the last step's error asked for
+        self._is_transport = False
         self._steps = 0  # with the present method
         self._wait = 1  # its steps before the explicit method is tried
 
@@ -47,6 +48,17 @@ class Control:
         if isinstance(coarser, Collocation) and isinstance(self._method, Collocation):
             self._method.inherit(coarser)
 
+    def begin(self, length: float, is_smooth: bool) -> None:
+        """A transport that is smooth in time needs no collocation unless L is stiff."""
+        self.length = length
+        self._is_transport = is_smooth and is_plain_transport(self._dynamics)
+        if (
+            self._is_transport
+            and self._may_be_explicit()
+            and self._stiffness * length < 1
+        ):
+            self._choose(True)
+
     def _choose(self, is_explicit: bool) -> None:
         method = RungeKutta if is_explicit else Collocation
         self._method = method(self._dynamics, self._tolerance)
@@ -57,9 +69,8 @@ class Control:
     def attempt(self, time: Array, stop: Array, state: Array) -> tuple[TimeStep, Array]:
         """A step that goes no further than `stop`, and the time at its end."""
         share = self.length / abs(self._span)
-        if (
-            not self._is_explicit
-        ):  # few lengths occur, so their weights serve many steps
+        if not self._is_explicit:
+            # Few lengths occur, so their weights serve many steps.
             share = 2 ** (math.floor(4 * math.log2(share) + 1e-9) / 4)
         length, end = share * self._span, time + share * self._span
         if 1.05 * abs(length) >= abs(stop - time):
@@ -106,24 +117,36 @@ class Control:
         least = work_of(STAGES, self._points) / self._points
         least *= self._stiffness / STABLE_PRODUCT
         if not self._is_explicit:
-            is_possible = self._points >= _FEWEST_FOR_RUNGE_KUTTA
-            is_possible &= self._dynamics.grid.rounding > 1e-17
-            if is_possible and 1.5 * least < cost and self._steps >= self._wait:
-                self._cost = cost
-                self.length = min(
-                    self.length, STABLE_PRODUCT / 2 / (self._stiffness or 1e-99)
-                )
+            if (
+                self._may_be_explicit()
+                and 1.5 * least < cost
+                and self._steps >= self._wait
+            ):
+                stable = STABLE_PRODUCT / (self._stiffness or 1e-99)
+                self._cost, self.length = cost, min(self.length, stable / 2)
                 self._choose(True)
+        elif self._cost == math.inf:  # collocation has yet to be tried
+            if self._steps > 100 or (self._steps > 4 and cost < 1.3 * least):
+                self._wait = 8
+                self._choose(False)
         elif self._steps > 4 and cost > 1.2 * self._cost:
             # If it lost from the start, it is not soon tried again.
             self._wait = 4 * self._wait if self._steps < 8 else 1
             self._choose(False)
 
+    def _may_be_explicit(self) -> bool:
+        """The tableau has double precision."""
+        dynamics = self._dynamics
+        is_worthwhile = self._points >= _FEWEST_FOR_RUNGE_KUTTA or self._is_transport
+        return (
+            is_worthwhile and dynamics.grid.rounding > 1e-17 and not dynamics.is_linear
+        )
+
     def _seek_stiff_part(self, time: Array, state: Array) -> None:
-        """Sweeps that converge badly may mean derivatives whose factors vary."""
+        """Sweeps that converge badly may mean stiff terms whose factors vary."""
         self._patience -= 1
         dynamics = self._dynamics
-        if self._patience > 0 or self._is_explicit or is_plain_transport(dynamics):
+        if self._patience > 0 or self._is_explicit:
             return
         self._patience = 20
         part = Frozen(dynamics, time, state).stiff_part()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -47,53 +47,46 @@ class Evaluation:
         if subject := self.symbols.undetermined:
             raise Unsolvable(f"on this box, the equations do not determine {subject}")
         self._time, *space = system.variables
-        coordinates = grid.with_shape(padded).coordinates()
-        self.values = {**values, **dict(zip(space, coordinates, strict=True))}
-        self._real = np.finfo(grid.dtype).dtype
+        self._values = dict(values)
+        if any(name in stage.formulas.names for stage in plan.stages for name in space):
+            coordinates = grid.with_shape(padded).coordinates()
+            self._values.update(zip(space, coordinates, strict=True))
+        self._column = (-1, *[1] * len(padded))
 
-    def complete(self, times: Array, spectra: Spectra) -> Spectra:
-        """`spectra`, with those of all the products."""
-        for _ in self.stages(times, spectra):
-            pass
+    def complete(
+        self, times: Array, spectra: Spectra, stages: int | None = None
+    ) -> Spectra:
+        """`spectra`, with those of the products of so many stages, or of all."""
+        for number, stage in enumerate(self.plan.stages[:stages]):
+            for row, values in enumerate(self.products(number, times, spectra)):
+                spectra[stage.products[row]] = self.grid.spectrum(values)
         return spectra
 
-    def last_values(self, times: Array, spectra: Spectra) -> list[Array]:
-        """The last stage's products at the points."""
-        stages = self.stages(times, spectra)
-        for _ in self.plan.stages[1:]:
-            next(stages)
-        return self._products(*next(stages), len(times))
+    def arguments(self, number: int, times: Array, spectra: Spectra) -> dict[str, Any]:
+        """What a stage reads, at the points."""
+        grid, values = self.grid, self._values.copy()
+        if self._time in self.plan.stages[number].formulas.names:
+            values[self._time] = times.astype(grid.real_type).reshape(self._column)
+        for name, symbol in self.symbols.inputs[number].items():
+            if symbol:
+                values[name] = grid.values(applied(symbol, spectra), self.padded)
+            else:
+                values[name] = np.zeros((len(times), *self.padded), grid.dtype)
+        return values
 
-    def stages(
-        self, times: Array, spectra: Spectra
-    ) -> Iterator[tuple[Pointwise, dict[str, Any]]]:
-        """Each stage with its arguments, after which `spectra` gains its products."""
-        grid, count = self.grid, len(times)
-        column = times.astype(self._real).reshape(-1, *[1] * len(grid.shape))
-        for stage, inputs in zip(self.plan.stages, self.symbols.inputs, strict=True):
-            values = {**self.values, self._time: column}
-            for name, symbol in inputs.items():
-                if symbol:
-                    values[name] = grid.values(applied(symbol, spectra), self.padded)
-                else:
-                    values[name] = np.zeros((count, *self.padded), grid.dtype)
-            yield stage, values
-            products = self._products(stage, values, count)
-            spectra.update(
-                zip(stage.products, map(grid.spectrum, products), strict=True)
-            )
-
-    def _products(
-        self, stage: Pointwise, values: NamedValues, count: int
-    ) -> list[Array]:
-        shape, dtype = (count, *self.padded), self.grid.dtype
+    def products(self, number: int, times: Array, spectra: Spectra) -> list[Array]:
+        """What a stage gives, at the points."""
+        stage, shape = self.plan.stages[number], (len(times), *self.padded)
+        values = self.arguments(number, times, spectra)
         found = (
             _roots(stage, values)
             if stage.subject
             else stage.formulas.over(shape, values)
         )
         return [
-            each if np.shape(each) == shape else np.full(shape, each, dtype)
+            each
+            if getattr(each, "shape", ()) == shape
+            else np.full(shape, each, self.grid.dtype)
             for each in found
         ]
 

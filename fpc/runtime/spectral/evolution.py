@@ -136,7 +136,8 @@ class Evolution:
         self._check_posed()
         speed = float(sizes_of(self._control.rate[None]).max())
         natural = size / speed if speed and size else math.inf
-        self._control.length = min(self._duration, natural / 8)
+        length = min(self._duration, natural / 8)
+        self._control.begin(length, not has_sources_in_time(system))
 
     def _use(self, shape: Shape) -> None:
         task, system = self._task, self._system

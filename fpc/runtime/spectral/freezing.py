@@ -22,7 +22,7 @@ _MOST_PROBED, _MOST_FROZEN = 4096, 32
 
 
 def is_plain_transport(dynamics: Dynamics) -> bool:
-    """One real equation of the first order is neither stiff nor ill posed."""
+    """One real equation of the first order, which cannot be ill posed."""
     system, plan = dynamics.system, dynamics.system.rates
     if (
         not dynamics.grid.is_real
@@ -48,9 +48,9 @@ class Frozen:
         shape, total = (1, *evaluation.padded), math.prod(evaluation.padded)
         probed = np.linspace(0, total - 1, min(total, _MOST_PROBED)).astype(int)
         self._slopes: list[dict[str, Array]] = []
-        for stage, values in evaluation.stages(
-            time[None], dynamics.spectra(state[None])
-        ):
+        spectra = evaluation.complete(time[None], dynamics.spectra(state[None]), -1)
+        for number, stage in enumerate(evaluation.plan.stages):
+            values = evaluation.arguments(number, time[None], spectra)
             at_points = {
                 name: np.broadcast_to(value, shape).flat[probed]
                 if np.ndim(value)

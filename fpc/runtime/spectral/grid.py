@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fpc.runtime.arrays import Array, Shape
+from fpc.runtime.arrays import Array, Shape, number_types
 
 
 @functools.cache
@@ -25,52 +25,45 @@ def fast_size(least: float) -> int:
     return 2 * int(_fft().next_fast_len(math.ceil(least / 2), real=True))
 
 
-class Grid(NamedTuple):
+class Grid:
     """Spectra and values have the grid's axes last. A real spectrum is half a one."""
 
-    box: Sequence[tuple[Any, Any]]
-    shape: Shape
-    dtype: np.dtype[Any]
-
-    @property
-    def is_real(self) -> bool:
-        return self.dtype.kind == "f"
-
-    @property
-    def spectral_type(self) -> np.dtype[Any]:
-        return np.result_type(self.dtype, np.complex64)
-
-    @property
-    def rounding(self) -> float:
-        return float(np.finfo(self.dtype).eps)
-
-    @property
-    def modes(self) -> Shape:
-        """The shape of a spectrum."""
-        *others, last = self.shape
-        return (*others, last // 2 + 1 if self.is_real else last)
+    def __init__(
+        self, box: Sequence[tuple[Any, Any]], shape: Shape, dtype: np.dtype[Any]
+    ) -> None:
+        self.box, self.shape, self.dtype = box, shape, dtype
+        self.is_real = dtype.kind == "f"
+        self.real_type, self.spectral_type = number_types(np.finfo(dtype).dtype)
+        self.rounding = float(np.finfo(dtype).eps)
+        *others, last = shape
+        self.modes = (*others, last // 2 + 1 if self.is_real else last)
+        self._harmonics: list[Array] = []
 
     def with_shape(self, shape: Sequence[int]) -> Grid:
         return Grid(self.box, tuple(shape), self.dtype)
 
     def coordinates(self) -> list[Array]:
         """One array for each axis. They broadcast to the grid."""
-        real = np.finfo(self.dtype).dtype
+        real = self.real_type
         wide = np.result_type(real, np.float64)
         axes = (
             (left + (right - left) * np.arange(size, dtype=wide) / size).astype(real)
             for (left, right), size in zip(self.box, self.shape, strict=True)
         )
-        return list(np.ix_(*axes))
+        return _crossed(axes)
 
     def harmonics(self) -> list[Array]:
         """How many waves each mode has along each axis."""
-        counts = zip(self.shape, self.modes, strict=True)
-        axes = [(np.arange(m) + (n - 1) // 2) % n - (n - 1) // 2 for n, m in counts]
-        return list(np.ix_(*axes))
+        if not self._harmonics:
+            halves = ((size, (size - 1) // 2) for size in self.shape)
+            pairs = zip(self.modes, halves, strict=True)
+            self._harmonics = _crossed(
+                (np.arange(m) + h) % n - h for m, (n, h) in pairs
+            )
+        return self._harmonics
 
     def wavenumbers(self) -> list[Array]:
-        real = np.finfo(self.dtype).dtype
+        real = self.real_type
         turn = 8 * np.arctan(np.result_type(real, np.float64).type(1))
         return [
             (waves * (turn / (right - left))).astype(real)
@@ -122,11 +115,20 @@ class Grid(NamedTuple):
         return np.cumsum(shells[::-1])[::-1]
 
 
+def _crossed(axes: Iterable[Array]) -> list[Array]:
+    listed = list(axes)
+    return [a.reshape([-1 if b is a else 1 for b in listed]) for a in listed]
+
+
 def _recut(spectrum: Array, axis: int, old: int, new: int, is_real: bool) -> Array:
     """From `old` points to `new`, less the wave of two points, which has no slope."""
     if old == new:
         return spectrum
     highest, is_half = (min(old, new) - 1) // 2, is_real and axis == -1
+    if is_half and new < old:
+        result = spectrum[..., : new // 2 + 1].copy()
+        result[..., highest + 1 :] = 0
+        return result
     shape = list(spectrum.shape)
     shape[axis] = new // 2 + 1 if is_half else new
     result = np.zeros(shape, spectrum.dtype)

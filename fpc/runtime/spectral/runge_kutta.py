@@ -7,14 +7,13 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fpc.runtime.arrays import Array
 from fpc.runtime.spectral.dynamics import Dynamics
-from fpc.runtime.spectral.step import TimeStep, Tolerance, mixed, sizes_of, work_of
+from fpc.runtime.spectral.step import TimeStep, Tolerance, sizes_of, work_of
 
 STAGES = 12
 # The method is stable while the step's length times an eigenvalue is below this.
@@ -52,49 +51,58 @@ class RungeKutta:
 
     def __init__(self, dynamics: Dynamics, tolerance: Tolerance) -> None:
         self._dynamics, self._tolerance = dynamics, tolerance
-        self._tableau = _tableau(np.finfo(dynamics.grid.dtype).dtype)
+        self._tableau = _tableau(dynamics.grid.real_type)
 
     def attempt(
         self, time: Array, length: float, state: Array, rate: Array
     ) -> TimeStep:
         """`rate` is N at the start."""
         dynamics, tableau = self._dynamics, self._tableau
-        start = dynamics.to_eigenbasis(state[None])
-        slopes = np.empty((len(tableau.shares), state.size), state.dtype)
-        slopes[0] = (rate + dynamics.eigenvalues * start).ravel()
+        # Row 0 has the start, and the others the stages' slopes.
+        terms = np.empty((1 + len(tableau.shares), 1, *state.shape), state.dtype)
+        parts = terms.reshape(len(terms), -1).view(tableau.weights.dtype)
+        terms[0] = dynamics.to_eigenbasis(state[None])
+        terms[1] = rate + dynamics.eigenvalues * terms[0]
+        times = (time + length * tableau.shares)[:, None]
 
-        def moved(weights: Array) -> Array:
-            change = mixed(weights * float(length), slopes[: weights.shape[-1]])
-            return change.reshape(-1, *state.shape)
+        def scaled(weights: Array, of_start: int) -> Array:
+            matrix = np.full(
+                (len(weights), 1 + weights.shape[1]), of_start, weights.dtype
+            )
+            matrix[:, 1:] = length * weights
+            return matrix
+
+        def total(weights: Array) -> Array:
+            rows: Array = weights @ parts[: weights.shape[-1]]
+            return rows.view(state.dtype).reshape(-1, *state.shape)
 
         def fill(stages: range) -> None:
             for stage in stages:
-                inner = moved(tableau.weights[stage, :stage])
-                inner += start
-                times = time + length * tableau.shares[stage, None]
-                rates = dynamics.nonlinear(times, dynamics.from_eigenbasis(inner))
-                np.multiply(
-                    dynamics.eigenvalues, inner[0], slopes[stage].reshape(state.shape)
+                inner = total(to_stages[stage, : stage + 1])
+                rates = dynamics.nonlinear(
+                    times[stage], dynamics.from_eigenbasis(inner)
                 )
-                slopes[stage] += rates.ravel()
+                inner *= dynamics.eigenvalues
+                np.add(rates, inner, terms[stage + 1])
 
+        to_stages = scaled(tableau.weights, 1)
         fill(range(1, STAGES))
-        end = dynamics.from_eigenbasis(start + moved(tableau.weights[STAGES, :STAGES]))
+        end = dynamics.from_eigenbasis(total(to_stages[STAGES, : STAGES + 1]))
         sizes = np.maximum(sizes_of(state[None]), sizes_of(end))
+        allowed = self._tolerance.allowed(sizes)
         fifth, third = (
-            self._tolerance.measure(each[None], self._tolerance.allowed(sizes))
-            for each in dynamics.from_eigenbasis(moved(tableau.errors))
+            self._tolerance.measure(each[None], allowed)
+            for each in dynamics.from_eigenbasis(total(scaled(tableau.errors, 0)))
         )
         error = _CAUTION * fifth * (fifth / (math.hypot(fifth, third / 10) or 1))
-        finish: Callable[[], None] = functools.cache(
-            lambda: fill(range(STAGES, len(slopes)))
-        )
+        pending = [range(STAGES, len(times))]
 
         def within(shares: Array) -> Array:
-            finish()
+            while pending:
+                fill(pending.pop())
             factors = np.stack([shares, 1 - shares] * 4, -1)[:, :-1].cumprod(-1)
             weights = factors.astype(tableau.dense.dtype) @ tableau.dense
-            return dynamics.from_eigenbasis(start + moved(weights))
+            return dynamics.from_eigenbasis(total(scaled(weights, 1)))
 
         work = work_of(STAGES, math.prod(dynamics.evaluation.padded))
         return TimeStep(length, end[0], sizes, error, within, work)

@@ -22,7 +22,7 @@ _TIMES_SCANNED, _POINTS_SCANNED = 1 << 14, 32
 def sampled(
     system: BoxSystem, formulas: Formulas, values: NamedValues, time: Array, grid: Grid
 ) -> Array:
-    places = [time.astype(np.finfo(grid.dtype).dtype), *grid.coordinates()]
+    places = [time.astype(grid.real_type), *grid.coordinates()]
     found = formulas({**values, **dict(zip(system.variables, places, strict=True))})
     return np.array([np.broadcast_to(each, grid.shape) for each in found], grid.dtype)
 
@@ -177,7 +177,7 @@ def pulse_times(
     time, *space = system.variables
     if not system.varying or not has_sources_in_time(system):
         return ends[:0]
-    real = np.finfo(grid.dtype).dtype
+    real = grid.real_type
     times = np.linspace(ends[0], ends[-1], _TIMES_SCANNED + 1)
     places = {time: times.astype(real)[:, None]}
     for axis, (name, (left, right)) in enumerate(zip(space, grid.box, strict=True)):
@@ -205,7 +205,7 @@ def shape_for_coefficients(
         return tuple(needs)
     grid = grid.with_shape([PROBE_POINTS[len(needs)]] * len(needs))
     bell = np.sin(np.pi * np.arange(grid.shape[0]) / grid.shape[0]) ** 8
-    window = math.prod(np.ix_(*[bell.astype(np.finfo(grid.dtype).dtype)] * len(needs)))
+    window = math.prod(np.ix_(*[bell.astype(grid.real_type)] * len(needs)))
     count = min(len(times), 8) if has_sources_in_time(system) else 1
     for time in times[np.linspace(0, len(times) - 1, count).astype(int)]:
         for field in sampled(system, varying, values, time, grid):

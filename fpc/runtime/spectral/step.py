@@ -57,7 +57,7 @@ class Tolerance:
         axes = zip(grid.harmonics(), grid.shape, strict=True)
         shortness = np.minimum(sum((2 * waves / size) ** 4 for waves, size in axes), 1)
         emphasis = 1 + min(30, self.relative / self.noise / 30) * shortness
-        self._emphasis = np.repeat(emphasis, 2).astype(np.finfo(grid.dtype).dtype)
+        self._emphasis = np.repeat(emphasis, 2).astype(grid.real_type)
 
     def allowed(self, sizes: Array) -> Array:
         """A field counts by its own size, until rounding in the others drowns it."""
