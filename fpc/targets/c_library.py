@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
 from typing import NamedTuple
 
 from fpc.functions import RECORDS, Cut
 from fpc.targets import templates
+from fpc.targets.stored import stored
 
 _BASE = "c/vectors.c"
 _FILES = (_BASE, "c/real_functions.c", "c/complex.c", "c/memory.c", "c/elimination.c.j2")
@@ -93,7 +93,7 @@ def _paragraphs(text: str) -> Iterator[str]:
             pending += "\n\n"
 
 
-@cache
+@stored
 def _definitions(file: str) -> list[_Definition]:
     """Blank lines part definitions, and so do line ends in a paragraph of one-line definitions."""
     definitions = []

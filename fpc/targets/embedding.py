@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import ast
 import builtins
-import dis
 import sys
 from collections.abc import Collection, Iterable
-from functools import cache, lru_cache
-from importlib.machinery import SourceFileLoader
-from pathlib import Path
+from functools import lru_cache
 from typing import NamedTuple
 
 from fpc.targets.python_text import LINE_LENGTH, bracketed
-from fpc.targets.renaming import renamed
+from fpc.targets.renaming import bound_names, renamed
+from fpc.targets.stored import PACKAGE, stored
 
-_ROOT = Path(__file__).parents[2]
-_NOT_DEFINED = ("__doc__", "annotations")
 _BUILTINS = frozenset(vars(builtins))
 
 
@@ -78,10 +74,13 @@ class Namespace:
 
     def support(self) -> list[str]:
         """The text of each embedded module."""
-        return [
-            _embedded(name, frozenset(self.spellings(module.names).items()))
-            for name, module in self._modules.items()
-        ]
+        texts = []
+        for name, module in self._modules.items():
+            changes = [pair for pair in self.spellings(module.names).items() if pair[0] != pair[1]]
+            lines = f"{name.removeprefix('fpc.runtime.')}: {module.title}".splitlines()
+            comment = "\n".join(f"# {line}".rstrip() for line in ["-" * (LINE_LENGTH - 2), *lines])
+            texts.append(f"{comment}\n\n\n{_respelt(name, *changes) if changes else module.body}")
+        return texts
 
     def imports(self) -> str:
         """Statements for all that has been spelt and is not embedded: standard modules first."""
@@ -111,32 +110,22 @@ def imported_names(statements: str) -> dict[str, Origin]:
     return _imported(ast.parse(statements).body)
 
 
-@cache
+@stored
 def runtime_module(name: str) -> RuntimeModule:
-    """Python's cached bytecode tells the names, in a tenth of the time that parsing would take."""
-    path = _ROOT.joinpath(*name.split(".")).with_suffix(".py")
-    lines = path.read_text(encoding="utf-8").split("\n")
-    code = SourceFileLoader(name, str(path)).get_code(name)
-    assert code
-    names, start = {}, 0
-    for instruction in dis.get_instructions(code):
-        if instruction.opname == "STORE_NAME":
-            names[instruction.argval] = Origin(name, instruction.argval)
-        if instruction.opname == "IMPORT_NAME" and instruction.positions:
-            start = instruction.positions.end_lineno or start
-    head = ast.parse("\n".join(lines[:start]))
-    title = ast.get_docstring(head)
-    assert title, "a runtime module opens with a docstring, and then has all its imports"
-    names = {key: origin for key, origin in names.items() if key not in _NOT_DEFINED}
-    return RuntimeModule(title, "\n".join(lines[start:]).strip(), names | _imported(head.body[1:]))
+    text = PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    tree = ast.parse(text)
+    title = ast.get_docstring(tree)
+    imports = [each for each in tree.body if isinstance(each, ast.Import | ast.ImportFrom)]
+    head, rest = tree.body[: len(imports) + 1], tree.body[len(imports) + 1 :]
+    assert title and head[1:] == imports, "a runtime module opens with a docstring and its imports"
+    names = {each: Origin(name, each) for each in bound_names(rest)}
+    body = "\n".join(text.split("\n")[head[-1].end_lineno :]).strip()
+    return RuntimeModule(title, body, _imported(imports) | names)
 
 
-@lru_cache(256)
-def _embedded(name: str, spellings: frozenset[tuple[str, str]]) -> str:
-    module = runtime_module(name)
-    lines = f"{name.removeprefix('fpc.runtime.')}: {module.title}".splitlines()
-    comment = "\n".join(f"# {line}".rstrip() for line in ["-" * (LINE_LENGTH - 2), *lines])
-    return f"{comment}\n\n\n{renamed(module.body, dict(spellings))}"
+@stored
+def _respelt(name: str, *changes: tuple[str, str]) -> str:
+    return renamed(runtime_module(name).body, dict(changes))
 
 
 def _imported(statements: Iterable[ast.stmt]) -> dict[str, Origin]:

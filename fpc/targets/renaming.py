@@ -34,7 +34,7 @@ def renamed(code: str, spellings: Mapping[str, str], kept: Container[str] = ()) 
     return b"\n".join(lines).decode()
 
 
-def _bound_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
+def bound_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
     """The names that these nodes bind in their own scope."""
     pending = list(nodes)[::-1]
     while pending:
@@ -69,17 +69,17 @@ def _global_uses(
             yield node.lineno, node.col_offset, node.id
         elif isinstance(node, _Function):
             inside = set(node.body) if isinstance(node.body, list) else {node.body}
-            within = enclosed - {*_bound_names([node.args, *inside])}
+            within = enclosed - {*bound_names([node.args, *inside])}
         elif isinstance(node, _Comprehension):
             first = node.generators[0].iter
-            within = enclosed - {*_bound_names(each.target for each in node.generators)}
+            within = enclosed - {*bound_names(each.target for each in node.generators)}
             parts = [part for each in node.generators for part in ast.iter_child_nodes(each)]
             parts += [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
             pending += [(part, visible if part is first else within, within) for part in parts]
             continue
         elif isinstance(node, ast.ClassDef):
             inside = set(node.body)
-            within = enclosed - {*_bound_names(node.body)}
+            within = enclosed - {*bound_names(node.body)}
         elif isinstance(node, ast.AnnAssign) and visible != enclosed:
             pending.append((node.annotation, enclosed, enclosed))
             pending += [(node.value, visible, enclosed)] if node.value else []

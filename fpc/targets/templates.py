@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
+import marshal
 from functools import cache
-from pathlib import Path
 from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from jinja2 import Environment
+from fpc.targets.stored import TEMPLATES, stored
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-# A wheel has the folder inside the package, and a checkout has it alongside.
-FOLDER = (_PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent) / "templates"
+if TYPE_CHECKING:
+    from jinja2 import Environment, Template
 
 
 def read(name: str) -> str:
-    return (FOLDER / name).read_text(encoding="utf-8")
+    return (TEMPLATES / name).read_text(encoding="utf-8")
 
 
 def render(template: str, /, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+    return _template(template).render(values)
+
+
+@cache
+def _template(name: str) -> Template:
+    from jinja2 import Template, __version__
+
+    environment, code = _environment(), marshal.loads(_bytecode(name, __version__))
+    return Template.from_code(environment, code, environment.make_globals(None))
+
+
+@stored
+def _bytecode(name: str, jinja_version: str) -> bytes:
+    return marshal.dumps(_environment().compile(read(name), name, str(TEMPLATES / name)))
 
 
 @cache
@@ -27,7 +38,7 @@ def _environment() -> Environment:
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
-        loader=FileSystemLoader(FOLDER),
+        loader=FileSystemLoader(TEMPLATES),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

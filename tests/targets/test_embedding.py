@@ -26,7 +26,7 @@ def test_modules_keep_their_own_names_and_give_way_to_the_user_s(name, tmp_path,
     (folder := tmp_path / "fpc" / "made_up").mkdir(parents=True)
     for module, text in MODULES.items():
         (folder / f"{module}.py").write_text(f'"""A title."""\n{text}\n')
-    monkeypatch.setattr(embedding, "_ROOT", tmp_path)
+    monkeypatch.setattr(embedding, "PACKAGE", tmp_path / "fpc")
     code = f"def {name}():\n    return root(), TEXT"
     imports = "from fpc.made_up.second import root"
     section = PythonSection(name, Summary("", ""), imports, code, texts={"TEXT": 'a"""\\'})
@@ -54,7 +54,7 @@ class C:
 @pytest.mark.parametrize("path", sorted(Path(runtime.__file__).parent.rglob("[!_]*.py")), ids=str)
 def test_a_runtime_module_can_be_embedded(path):
     """Its imports come first and need only numpy, and no other statement names fpc."""
-    name = ".".join(path.with_suffix("").parts[-len(path.relative_to(embedding._ROOT).parts) :])
+    name = ".".join(path.relative_to(embedding.PACKAGE.parent).with_suffix("").parts)
     module = embedding.runtime_module(name)
     packages = {(each.module or each.name).split(".")[0] for each in module.names.values()}
     allowed = {"fpc", "numpy", *["jax"] * path.name.startswith("jax")}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import zlib
 from collections.abc import Iterator
-from functools import cache
 
 from fpc.errors import FormulaError
 from fpc.functions import RECORDS, Record
@@ -28,6 +27,7 @@ from fpc.targets.cauchy.summary import python_calls, summary_of
 from fpc.targets.literals import Code, call
 from fpc.targets.names import fresh_name
 from fpc.targets.sections import PythonSection
+from fpc.targets.stored import stored
 
 _NOTATION = """ANY Outline Recurrences chain conjugate constant coordinate function gated given
     integral of_degree one read_scheme solved zero"""
@@ -212,7 +212,7 @@ class ProblemWriter:
         return Code(f"({stem}_BEFORE_C, {stem}_AFTER_C)")
 
 
-@cache
+@stored
 def _native_texts(
     method: str | None, functions: tuple[str, ...], precision: Precision
 ) -> tuple[str, str]:
