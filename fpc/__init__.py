@@ -26,7 +26,7 @@ __all__ = [
     "run",
     "to_sympy",
 ]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 
 # Each function imports what it needs, so that the command line starts quickly.
