@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from fpc.errors import FormulaError
-from fpc.ir.garbage import no_cycle_collection
+from fpc.runtime.garbage import no_cycle_collection
 from fpc.targets.options import PRECISIONS, OptionError, Options
 
 if TYPE_CHECKING:

@@ -19,7 +19,8 @@ def python_name(name: str) -> str:
         name = f"{indexed[1]}_{indexed[2].replace(',', '_').replace('-', 'm')}"
     # Python compares identifiers in this form, so that µ and μ are one name.
     name = unicodedata.normalize("NFKC", name)
-    name = "".join(sign if f"_{sign}".isidentifier() else "_" for sign in name)
+    if not name.isidentifier():
+        name = "".join(sign if f"_{sign}".isidentifier() else "_" for sign in name)
     if not name.isidentifier():
         name = f"_{name}"
     special = keyword.iskeyword(name) or re.fullmatch(r"__.*[^_]__", name)

@@ -8,7 +8,6 @@ from operator import add, mul
 from typing import NamedTuple
 
 from fpc.formulas.nodes import Polynomial
-from fpc.ir.garbage import no_cycle_collection
 from fpc.ir.optimiser.circuit import Circuit
 from fpc.ir.optimiser.orders import OrderSearch
 from fpc.ir.optimiser.pairs import share_pairs
@@ -16,6 +15,7 @@ from fpc.ir.optimiser.terms import System
 from fpc.ir.optimiser.translation import SystemCircuit
 from fpc.ir.optimiser.walk import Walk
 from fpc.progress import progress
+from fpc.runtime.garbage import no_cycle_collection
 
 
 class Budget(NamedTuple):

@@ -29,6 +29,7 @@ from fpc.runtime.cauchy.scheme import (
     Test,
     stages_of,
 )
+from fpc.runtime.garbage import no_cycle_collection
 
 ANY = UNBOUNDED
 
@@ -176,6 +177,7 @@ class Outline(NamedTuple):
     depth: int = UNBOUNDED
 
 
+@no_cycle_collection()
 def read_scheme(recurrences: Callable[[Recurrences], None], outline: Outline) -> Scheme:
     rules: dict[str, Rule] = {}
     recurrences(Recurrences(rules))

@@ -280,9 +280,10 @@ def reached(links: Iterable[tuple[int, int]], roots: Iterable[int]) -> set[int]:
     found = set(roots)
     pending = list(found)
     while pending:
-        fresh = set(successors.get(pending.pop(), ())) - found
-        found |= fresh
-        pending += fresh
+        for end in successors.get(pending.pop(), ()):
+            if end not in found:
+                found.add(end)
+                pending.append(end)
     return found
 
 

@@ -26,10 +26,12 @@ from fpc.runtime.cauchy.scheme import (
     reached,
 )
 from fpc.runtime.cauchy.variations import Extension
+from fpc.runtime.garbage import no_cycle_collection
 from fpc.runtime.solvers.lanes import Floats
 from fpc.runtime.solvers.machine import Influence, Phase, Tables
 
 
+@no_cycle_collection()
 def tabulate(
     scheme: Scheme,
     functions: Sequence[str],

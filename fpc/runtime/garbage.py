@@ -1,4 +1,4 @@
-"""Compiling makes millions of tuples and no cycles: looking for some would double its time."""
+"""Planning makes millions of tuples and no cycles, and a search for some is slow."""
 
 from __future__ import annotations
 
