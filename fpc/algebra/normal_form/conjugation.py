@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fpc.algebra.normal_form.assumptions import also_assuming, assumptions
+from fpc.algebra.normal_form.constants import is_constant
 from fpc.algebra.normal_form.cuts import cut_argument, is_on_cut
 from fpc.algebra.normal_form.normalise import simplified
 from fpc.algebra.normal_form.reflection import reflected
@@ -27,7 +28,10 @@ def conjugate(formula: Formula) -> Formula:
         return any(operands) or (isinstance(node, Variable) and node not in positive)
 
     def side(node: Formula, argument: Formula) -> bool | None:
-        return False if fold(argument, is_free, varies) else _side(node, argument)
+        if not fold(argument, is_free, varies):
+            return _side(node, argument)
+        value = _simplified_if_small(argument)
+        return False if fold(value, is_free, varies) else is_on_cut(node, value)
 
     def conjugated(node: Formula, operands: Sequence[Formula]) -> Formula:
         result = reflected(node, operands, side)
@@ -47,18 +51,21 @@ def may_be_on_cut(formula: Formula) -> Formula | None:
             if any(operand in free for operand in node.operands):
                 free.add(node)
             if (argument := cut_argument(node)) in free and _side(node, argument) is not False:
-                return node
+                if not is_constant(_simplified_if_small(argument)):
+                    return node
     return None
 
 
 def _side(node: Formula, argument: Formula) -> bool | None:
     on_cut = is_on_cut(node, argument)
-    if on_cut is not None or not _is_small(argument):
-        return on_cut
+    return is_on_cut(node, _simplified_if_small(argument)) if on_cut is None else on_cut
+
+
+def _simplified_if_small(argument: Formula) -> Formula:
     try:
-        return is_on_cut(node, simplified(argument))
+        return simplified(argument) if _is_small(argument) else argument
     except FormulaError:
-        return None
+        return argument
 
 
 def _is_small(formula: Formula) -> bool:

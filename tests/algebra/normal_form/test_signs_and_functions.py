@@ -105,3 +105,8 @@ def test_compiled_conjugates_on_a_cut(constant, form):
 def test_an_error_in_the_branch_that_is_taken():
     program = "POSITIVE(a); OUTPUT R(? := IF(a > 0, 1/(sin(x)^2 + cos(x)^2 - 1), 1));"
     assert "zero" in fault(program).cause
+
+
+@pytest.mark.parametrize("function", ["sqrt", "ln", "arcsin"])
+def test_cc_of_a_constant_in_disguise(function):
+    assert shown(f"CC({function}(x - x - 2)) - conj({function}(-2))") == "0"
