@@ -9,6 +9,10 @@ from fpc.errors import FormulaError
 from fpc.formulas.numbers import DIGITS_PER_BIT
 
 
+class Undecided(FormulaError):
+    """A constant may be 0."""
+
+
 def vanishes(normal: Normal) -> bool:
     """For a settled normal form. It is an error if Arb cannot tell its constants from 0."""
     if normal.is_plain or not any(g.operands and is_constant(g) for g in normal.used()):
@@ -21,7 +25,7 @@ def vanishes(normal: Normal) -> bool:
         is_open |= verdict is None
     if is_open:
         digits = round(EXTRA_BITS * DIGITS_PER_BIT, -2)
-        raise FormulaError(
+        raise Undecided(
             f"cannot decide whether a divisor is zero: its terms cancel to {digits:,.0f} digits, "
             "and no known identity says why",
             hint="if it is zero, write 0 for it",

@@ -28,6 +28,7 @@ from fpc.algebra.series.scale import Scale
 from fpc.algebra.series.singularities import IDENTITIES
 from fpc.algebra.series.truncated import (
     Coefficient,
+    NoLimit,
     Series,
     Singular,
     Undetermined,
@@ -115,7 +116,7 @@ class Exponentials(Evaluation[Terms]):
                 raise Undetermined("the terms cancel as far as they are known")
             if sign < 0 or not (sign or self._fades(terms[exponent])):
                 kind = "is infinite or oscillates" if self._oscillates(exponent) else "is infinite"
-                raise Singular(f"the formula {kind} at {self._scale.place}, so it has no limit")
+                raise NoLimit(f"the formula {kind} at {self._scale.place}, so it has no limit")
         return terms.get((), NOUGHT)
 
     def _fades(self, factor: Coefficient) -> bool:

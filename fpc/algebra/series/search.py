@@ -64,7 +64,18 @@ def _plainly(inner: Expansion, formula: Formula, itself: Series) -> Coefficient:
 
 
 class Search:
-    def __init__(self, scale: Scale, approach: Approach, needed: int, shortfall: Shortfall) -> None:
+    """Unless `thorough`, an argument that stays on a cut is followed no further than needed."""
+
+    def __init__(
+        self,
+        scale: Scale,
+        approach: Approach,
+        needed: int,
+        shortfall: Shortfall,
+        *,
+        thorough: bool = True,
+    ) -> None:
+        self._thorough = thorough
         self._scale = scale._replace(root=1)
         self._approach = approach
         self._needed = max(needed, 1)
@@ -103,7 +114,8 @@ class Search:
             except Exhausted:
                 break
             if self._will_do(result):
-                if _may_leave_cut(formula, self._scale, self._approach.stays_on_cuts - stays):
+                stays = self._approach.stays_on_cuts - stays
+                if self._thorough and _may_leave_cut(formula, self._scale, stays):
                     return self._along_cut(formula, evaluate, result, needed + extra)
                 return result
             if isinstance(result, Series):

@@ -10,17 +10,20 @@ from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal
 from fpc.algebra.normal_form.normalise import normal_form, simplified
 from fpc.algebra.normal_form.signs import sign_of
 from fpc.algebra.series import polynomial
+from fpc.algebra.series.approach import Approach
 from fpc.algebra.series.arithmetic import Arithmetic
 from fpc.algebra.series.construction import as_coefficient, from_terms
 from fpc.algebra.series.expansion import Expansion
 from fpc.algebra.series.piecewise import leading_constant
 from fpc.algebra.series.scale import Scale
+from fpc.algebra.series.search import expansion
 from fpc.algebra.series.truncated import (
     Coefficient,
     Series,
     Undetermined,
     Value,
     as_value,
+    holds,
     moves_point,
 )
 from fpc.algebra.series.validation import validated
@@ -29,6 +32,7 @@ from fpc.formulas import build, calculus
 from fpc.formulas.conventions import accuracy
 from fpc.formulas.nodes import Formula, Number, Variable
 from fpc.functions import LN
+from fpc.warning import warn
 
 _OUTER = Variable("#outer")
 
@@ -62,9 +66,12 @@ def _in_series(series: Series, replacements: Mapping[Formula, Value]) -> Value:
     scale = old._replace(point=point and simplified(point))
     if isinstance(image, Variable) and not moves_point(image, scale):
         scale = scale._replace(variable=image)
-        terms = _terms(series, replacements, scale.logarithm)
-        rest = Series(scale, series.degree + 1, (), series.logs)
-        return from_terms(((power, as_coefficient(c)) for power, c in terms), rest)
+        moved = [(p, as_coefficient(c)) for p, c in _terms(series, replacements, scale.logarithm)]
+        result = from_terms(moved, Series(scale, series.degree + 1, (), series.logs))
+        if any(_grows(c, scale) for _, c in moved):
+            cause = f"a coefficient becomes infinite at {scale.place}, so the O term may not hold"
+            warn(cause, hint="substitute first, and then take the SERIES")
+        return result
     if isinstance(image, Series):
         terms = _terms(series, replacements, Scale(_OUTER).logarithm)
         present = {power: as_coefficient(c) for power, c in terms}
@@ -83,6 +90,16 @@ def _in_series(series: Series, replacements: Mapping[Formula, Value]) -> Value:
         at_image(scale.logarithm_written_out()) if series.has_logarithm else build.ZERO,
     )
     return _total([(c, at_image(scale.power(power))) for power, c in terms])
+
+
+def _grows(coefficient: Coefficient, scale: Scale) -> bool:
+    """Whether it has come to hold the variable, with a pole or a logarithm."""
+    if not holds(coefficient, scale.variable):
+        return False
+    series = expansion(Approach()).ring.lift(coefficient, scale, 0, 0)
+    logarithm = scale.logarithm
+    is_new = not holds(coefficient, logarithm)
+    return any(p < 0 or (is_new and not p and holds(c, logarithm)) for p, c in series.terms())
 
 
 def _at_numbers(series: Series, replacements: Mapping[Formula, Value]) -> Series | None:

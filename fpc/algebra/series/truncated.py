@@ -25,6 +25,10 @@ class Singular(FormulaError):
     """There is no series."""
 
 
+class NoLimit(Singular):
+    """There is no limit either."""
+
+
 class Series:
     """`s^low * (c0 + c1*s + ...)` in the step s of its scale, as far as it is known. Immutable.
 
@@ -188,6 +192,15 @@ def holds(value: Coefficient, variable: Variable) -> bool:
 def moves_point(variable: Variable, scale: Scale) -> bool:
     point = scale.point or build.ZERO
     return point is not build.ZERO and variable in variables_of([point])
+
+
+def check_outside(series: Series, formula: Formula | None, what: str) -> None:
+    """What goes into the coefficients must be free of the series' variables."""
+    held = variables_of([formula or build.ZERO])
+    for inner in series_within([series]):
+        if inner.variable in held:
+            cause = f"{what} depends on {inner.variable.name}, so the O term would not hold"
+            raise FormulaError(cause, hint="TRUNCATE the series first")
 
 
 def in_one_scale(*operands: Series) -> list[Series]:

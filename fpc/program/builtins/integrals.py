@@ -9,7 +9,7 @@ from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.series import operations
 from fpc.algebra.series.substitution import substitute
-from fpc.algebra.series.truncated import Series, Value
+from fpc.algebra.series.truncated import Series, Value, check_outside
 from fpc.errors import FormulaError
 from fpc.formulas.nodes import Formula, Variable
 from fpc.program import unknowns
@@ -49,7 +49,11 @@ def _integral(call: Application, context: Context) -> Steps[Value]:
             periodic = periodic_integral(value, variable, speller, from_zero=bool(bounds))
         return periodic or integral(value).formula()
     if bounds and value.variable is not variable and not value.nests(variable):
+        for end in (bound.formula() for bound in bounds if isinstance(bound, Normal)):
+            check_outside(value, end, "a bound")
         return value.mapped(lambda normal: integral(normal.formula()))
+    if bounds and _starts_at_centre(value, variable, *reversed(bounds)):
+        value, bounds = value.mapped(Normal.__neg__), bounds[::-1]
     if bounds and not _starts_at_centre(value, variable, *bounds):
         return integral(operations.as_polynomial(value)).formula()
     series = operations.integral_of(
@@ -61,10 +65,13 @@ def _integral(call: Application, context: Context) -> Steps[Value]:
 
 def _starts_at_centre(series: Series, variable: Variable, low: Bound, high: Bound) -> bool:
     """Whether the integral is the indefinite one at the upper bound, which can keep its O term."""
-    if not isinstance(low, Normal) or not isinstance(high, Normal):
+    if series.variable is not variable or not isinstance(high, Normal):
         return False
-    converges = series.variable is variable and series.valuation > -1
-    return converges and low.formula() is series.scale.point
+    scale = series.scale
+    if isinstance(low, Normal):
+        return low.formula() is scale.point and series.valuation > -1
+    is_far = scale.point is None and low.sign == scale.side and series.valuation > 1
+    return is_far and isinstance(high.formula(), Variable)
 
 
 def _check_independent(value: Value, variable: Variable, context: Context) -> None:

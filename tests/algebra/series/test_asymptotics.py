@@ -216,3 +216,56 @@ def test_latex():
     driver.run(source, Writer(parts.append, "latex"))
     expected = r"s = \sqrt{x}+O\left(\frac{1}{\sqrt{x}};\; x \to \infty\right)"
     assert "".join(parts).strip() == expected
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "x/(floor(a) + x), x, 0",
+        "x/(max(a, 0) + x), x, 0",
+        "x/(max(a, b) - a + x), x, 0",
+        "x/(ln(a*b) - ln(a) - ln(b) + x), x, 0",
+        "(x - a)/(sqrt(a*x) - a), x, a",
+        "(sqrt(a^2 + x) - a)/x, x, 0",
+        "sin(sqrt(a)*x)/x, x, INFINITY",
+        "sqrt(a - i/x), x, INFINITY",
+    ],
+)
+def test_a_limit_that_is_another_for_a_range_of_parameters(arguments):
+    assert "range of the parameters" in fault(f"s := LIMIT({arguments})").cause
+
+
+@pytest.mark.parametrize(
+    "arguments, value",
+    [
+        ("1/(floor(b) + x), x, 0", "1/floor(b)"),
+        ("x/(max(a, 0) + x), x, 0", "0"),
+        ("(sqrt(a*x) - a)/(x - a), x, a", "1/2"),
+        ("(x^n - b^n)/(x - b), x, b", "n*b^(n - 1)"),
+        ("sqrt((x + b)*(x + c)) - x, x, INFINITY", "(b + c)/2"),
+    ],
+)
+def test_a_limit_that_holds_for_all_ranges(arguments, value):
+    assert shown(f"LIMIT({arguments}) - ({value})", "POSITIVE(a);") == "0"
+
+
+def test_a_limit_that_may_be_another_for_a_range_of_parameters():
+    with pytest.warns(Warning, match="may be another"):
+        shown("LIMIT(x/(x + arcsin(sin(a)) - a), x, 0)")
+
+
+@pytest.mark.parametrize("text", ["LIMIT(s, x, 1/e)", "INTEGRAL(s, x, 0, 1/e)"])
+def test_the_variable_of_a_series_stays_out_of_its_coefficients(text):
+    assert "depends on e" in fault(f"s := SERIES(exp(e*x), e, 2); t := {text}").cause
+
+
+@pytest.mark.parametrize("image", ["1/x", "ln(x)"])
+def test_a_parameter_that_becomes_infinite(image):
+    with pytest.warns(Warning, match="O term may not hold"):
+        shown(f"SUBST(SERIES(exp(a*x), x, 2), a, {image})")
+
+
+def test_an_integral_towards_the_centre_keeps_its_remainder():
+    tail = shown("INTEGRAL(SERIES(1/(1 + x^2), x, 4, INFINITY), x, x, INFINITY)")
+    assert tail == shown("SERIES(pi/2 - arctan(x), x, 3, INFINITY)")
+    assert shown("INTEGRAL(SERIES(exp(x), x, 2), x, x, 0)") == shown("SERIES(1 - exp(x), x, 3)")
