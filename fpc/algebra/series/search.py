@@ -64,7 +64,7 @@ def _plainly(inner: Expansion, formula: Formula, itself: Series) -> Coefficient:
 
 
 class Search:
-    """Unless `thorough`, an argument that stays on a cut is followed no further than needed."""
+    """Unless `thorough`, an argument that stays on a cut is followed for a few powers only."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class Search:
         *,
         thorough: bool = True,
     ) -> None:
-        self._thorough = thorough
+        self._extras_on_cut = _EXTRA_TERMS_ON_CUT if thorough else _EXTRA_TERMS_ON_CUT[:1]
         self._scale = scale._replace(root=1)
         self._approach = approach
         self._needed = max(needed, 1)
@@ -114,8 +114,7 @@ class Search:
             except Exhausted:
                 break
             if self._will_do(result):
-                stays = self._approach.stays_on_cuts - stays
-                if self._thorough and _may_leave_cut(formula, self._scale, stays):
+                if _may_leave_cut(formula, self._scale, self._approach.stays_on_cuts - stays):
                     return self._along_cut(formula, evaluate, result, needed + extra)
                 return result
             if isinstance(result, Series):
@@ -142,7 +141,7 @@ class Search:
     ) -> Coefficient:
         """A term far down can still decide the side."""
         with suppress(Exhausted):
-            for extra in _EXTRA_TERMS_ON_CUT:
+            for extra in self._extras_on_cut:
                 deeper = self._attempt(formula, evaluate, most + extra)
                 result = deeper if self._will_do(deeper) else result
         return result
