@@ -21,6 +21,7 @@ CASES = {
     **dict.fromkeys(["ln(exp(x) + exp(2*x) + exp(-x/2))", "1/sqrt(1 + exp(x))"], FAR),
     **dict.fromkeys(["sin(x)*tanh(x/2)", "SIMPL(tanh(x))", "SIMPL(1/(1 + exp(-x)))"], FAR),
     **dict.fromkeys(["ln(1/(1 + exp(-x)))", "arctan(sinh(x))", "ln(exp(x)/(2 + exp(x)))"], FAR),
+    **dict.fromkeys(["x*ln(1 + exp(x))", "sin(x)*ln(exp(-x) + 1)", "ln(1 + exp(x))^2"], FAR),
     **dict.fromkeys(["arctan(2/x)", "1/(1 + 3/x)"], (1e-100, -1e-30, 0.5, 1e60)),
     "1/expm1(x)": [*FAR, 1e-9],
     **dict.fromkeys(["arctan(x)", "sqrt(1 + x^2)", "x/sqrt(1 + x^2)", "asinh(x)"], HUGE),

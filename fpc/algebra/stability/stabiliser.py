@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from fpc.algebra.stability.balancing import Balancer
 from fpc.algebra.stability.clusters import Clusters
+from fpc.algebra.stability.monomials import calls
 from fpc.errors import FormulaError
 from fpc.formulas import build, gradients
 from fpc.formulas.conventions import accurate_to
 from fpc.formulas.derivations import Derivation, Entry
-from fpc.formulas.nodes import Call, Formula, Function, postorder
+from fpc.formulas.nodes import Call, Formula, Function, Sum, postorder
 from fpc.formulas.substitution import Replacement, Substitution, substitute
-from fpc.functions import Record
+from fpc.functions import EXP, LN, Record
+from fpc.functions.logistic import SOFTPLUS
 
 
 class Stabiliser:
@@ -85,7 +87,20 @@ class Stabiliser:
         if _declared(derivation.formulas):
             self._with_functions.add(derivation)
         formulas = [self._steady[formula] for formula in derivation.formulas]
-        return gradients.jacobian(formulas, derivation.variables, known, derivation.real, Clusters)
+        rows = gradients.jacobian(formulas, derivation.variables, known, derivation.real, Clusters)
+        if softened := dict(_softpluses(formulas)):
+            replace = Replacement(softened).replacer()
+            return [[replace(entry) for entry in row] for row in rows]
+        return rows
+
+
+def _softpluses(formulas: Sequence[Formula]) -> Iterator[tuple[Formula, Formula]]:
+    """The product rule leaves ln(1 + exp(u)) in a derivative, where it must not overflow."""
+    for node in postorder(formulas):
+        if calls(node, LN) and isinstance(total := node.operands[0], Sum):
+            others = [term for term in total.operands if term is not build.ONE]
+            if len(others) == 1 and calls(others[0], EXP):
+                yield node, Call(SOFTPLUS, *others[0].operands)
 
 
 def _declared(formulas: Sequence[Formula]) -> set[Function]:
