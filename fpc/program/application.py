@@ -40,6 +40,7 @@ _WRITTEN_AS = {
     "log2": "ln(x)/ln(2)",
     "norm": "sqrt(DOT(v, v))",
     "pow": "x^y",
+    "rem": "mod(x, y), which has the sign of y",
     "round": "floor(x + 1/2)",
     "sinc": "IF(x = 0, 1, sin(x)/x)",
 }
