@@ -269,5 +269,5 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
 
 
 def test_bad_thread_count(machine):
-    complaint = machine.complaint("check(np.ones(1000))", FPC_THREADS="many")
+    complaint = machine.complaint("check(np.ones(10**7))", FPC_THREADS="many")
     assert "$FPC_THREADS must be a positive integer" in complaint
