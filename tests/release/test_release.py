@@ -37,6 +37,12 @@ def check_kernel(slope):
     assert_close(slope(1, z=2j, j=np.sin), 2j * (np.sin(1) + np.cos(1)))
 
 
+def check_problems(things):
+    assert things["problem"].data == ("x", "x_t")
+    assert_close(things["problem"].integrate([0, 1], x=0, x_t=1, k=1).x, [0, np.sin(1)])
+    assert_close(things["method"](1, u=[0, 0, 1]).coefficient("u", 1, 0), 2)
+
+
 @pytest.mark.parametrize("target", TARGETS)
 def test_pickles_of_a_loaded_module(target):
     things = unpickled(target)
@@ -44,19 +50,19 @@ def test_pickles_of_a_loaded_module(target):
     check_results(pickle.loads(pickle.dumps(things)))
     check_results(release_tools.results(things["module"]))
     check_kernel(things["kernel"])
-    assert things["problem"].data == ("x", "x_t")
-    assert_close(things["problem"].integrate([0, 1], x=0, x_t=1, k=1).x, [0, np.sin(1)])
-    assert_close(things["method"](1, u=[0, 0, 1]).coefficient("u", 1, 0), 2)
+    check_problems(things)
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_pickles_of_results_outlive_a_new_compilation_of_their_file(target, tmp_path, monkeypatch):
+def test_pickles_outlive_a_new_compilation_of_their_file(target, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, MODULE_NAME, None)
     release_tools.imported_from_file(tmp_path, target)
     things = unpickled("file")
     check_results(things)
     check_results(pickle.loads(pickle.dumps(things)))
     check_kernel(things["kernel"])
+    check_problems(things)
+    check_problems(pickle.loads(pickle.dumps(things)))
 
 
 def test_the_interface_of_a_generated_module():

@@ -86,7 +86,8 @@ def record():
         (RECORDED / f"{target}.pickle").write_bytes(pickle.dumps(things))
     with tempfile.TemporaryDirectory() as folder:
         module = imported_from_file(folder, "numpy")
-        things = {"kernel": module.slope} | results(module)
+        things = {"kernel": module.slope, "problem": module.spring, "method": module.heat.taylor}
+        things |= results(module)
         (RECORDED / "file.pickle").write_bytes(pickle.dumps(things))
     for program in PROGRAMS:
         (RECORDED / f"{program.stem}.txt").write_text(printed(program), encoding="utf-8")

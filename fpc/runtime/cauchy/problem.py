@@ -16,6 +16,7 @@ from fpc.runtime.cauchy.deferred import refuse
 from fpc.runtime.cauchy.failures import explanation
 from fpc.runtime.cauchy.job import BadPoint, Column, Job, check_memory
 from fpc.runtime.cauchy.keywords import ArgumentError, Signature, Values
+from fpc.runtime.cauchy.pickling import problem_named
 from fpc.runtime.cauchy.result import TaylorPolynomials
 from fpc.runtime.cauchy.scheme import Scheme
 from fpc.runtime.cauchy.terms import new_exponents, term_count
@@ -68,6 +69,9 @@ class CauchyProblem(Generic[Engine]):
     def __repr__(self) -> str:
         head = f"{self._signature.name}({', '.join(self.variables)})"
         return f"<Cauchy problem {head} for {', '.join(self.unknowns)}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return problem_named, (self._signature.name,)
 
     def data_exponents(self, order: int) -> Array:
         """The powers of the space variables in each row of data, for this order."""

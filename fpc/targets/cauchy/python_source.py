@@ -35,7 +35,7 @@ _NOTATION = """ANY Outline Recurrences chain conjugate constant coordinate funct
 _HOMES = {
     **dict.fromkeys(_NOTATION.split(), "notation"),
     "Signature": "keywords",
-    "TaylorPolynomials": "result",
+    "old_class": "pickling",
     "OrdinaryProblem": "ordinary_problem",
     "PartialProblem": "partial_problem",
     "NumpyOrdinary": "numpy_ordinary",
@@ -122,11 +122,9 @@ class ProblemWriter:
             "OrdinaryProblem" if problem.is_ordinary else "PartialProblem", *arguments, **keywords
         )
         self._bindings.append(made.after(f"{name or problem.name} = ").lines())
-        if "_TaylorPolynomials" not in self._taken:
-            self._taken.add("_TaylorPolynomials")
-            self._bindings.append(
-                "_TaylorPolynomials = TaylorPolynomials  # as release 1.0 pickled it"
-            )
+        if "__getattr__" not in self._taken:
+            self._taken.add("__getattr__")
+            self._bindings.append("__getattr__ = old_class  # for the pickles of release 1.0")
         code, bindings = "\n\n\n".join(self._code), "\n".join(self._bindings)
         used = set(re.findall(r"(?<![\w.\"])[A-Za-z_]+(?=[(,) ])", f"{code}\n{bindings}"))
         self._imports.update(
