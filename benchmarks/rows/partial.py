@@ -102,7 +102,7 @@ def kdv_row(problem: Any, points: int = 432, steps: int = 15200) -> Row:
         )
         return np.fft.irfft(end)
 
-    ours, theirs = in_turn(lambda: problem.integrate([0, 6], 8e-10, x=(-40, 40)), peer, budget=2)
+    ours, theirs = in_turn(lambda: problem.integrate([0, 6], 3e-9, x=(-40, 40)), peer, budget=2)
     check_error(ours.value.u[-1], solitons(6, ours.value.grid["x"]), 1e-9)
     check_error(theirs.value, solitons(6, x), 1e-9)
     work = "two KdV solitons to t = 6, error 1e-9"
@@ -116,7 +116,7 @@ def before_the_shock(t: float, x: Any) -> Any:
     return u
 
 
-def burgers_row(problem: Any, points: int = 512, tolerance: float = 1.4e-11) -> Row:
+def burgers_row(problem: Any, points: int = 512, tolerance: float = 5e-12) -> Row:
     x, factor = np.linspace(*TURN, points, endpoint=False), -0.5j * np.arange(points // 2 + 1)
 
     def peer() -> Any:
@@ -131,7 +131,7 @@ def burgers_row(problem: Any, points: int = 512, tolerance: float = 1.4e-11) -> 
     return time_row(work, ours.seconds, "DOP853 with FFT, 512 points", theirs.seconds, 1.5)
 
 
-def flow_row(problem: Any, tolerance: float = 6e-9, steps: int = 385) -> Row:
+def flow_row(problem: Any, tolerance: float = 2e-9, steps: int = 385) -> Row:
     n = 256
     x, y = np.ix_(*[np.linspace(*TURN, n, endpoint=False)] * 2)
     kx, ky = np.ix_(fft.fftfreq(n, 1 / n), fft.rfftfreq(n, 1 / n))

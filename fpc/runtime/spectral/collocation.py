@@ -20,8 +20,8 @@ from fpc.runtime.spectral.step import TimeStep, Tolerance, mixed, sizes_of, work
 # Up to so many points, one transform for all the nodes saves time.
 SMALL_GRID = 1 << 12
 _MOST_SWEEPS = 30
-# The share of the allowed error that unfinished sweeps may leave.
-_ITERATION_SHARE = 0.2
+# The share of the allowed error that unfinished sweeps may leave, rounding apart.
+_ITERATION_SHARE = 0.05
 _UNKNOWN = 1e300
 
 
@@ -89,6 +89,7 @@ class Collocation:
         states, at_start = self._states(table[watched], terms), sizes_of(state[None])
         changes: list[float] = []
         tolerance, error = self._tolerance, math.inf
+        share = _ITERATION_SHARE + 0.2 * tolerance.noise / tolerance.relative
         for sweep in range(1, _MOST_SWEEPS + 1):
             for group in groups:
                 inner = states if self._is_small else self._states(table[group], terms)
@@ -97,10 +98,10 @@ class Collocation:
             if sweep & (sweep - 1) == 0:
                 allowed = tolerance.allowed(np.maximum(at_start, sizes_of(states)))
             changes.append(tolerance.measure(states - before, allowed))
-            if not _ITERATION_SHARE < (rest := _still_to_come(changes)) < math.inf:
+            if not share < (rest := _still_to_come(changes, share)) < math.inf:
                 break
         sizes = np.maximum(at_start, sizes_of(states))
-        if rest <= _ITERATION_SHARE:
+        if rest <= share:
             coefficients = mixed(self._analysis, terms[1:].reshape(count, -1))
             effects = self._effects(length, coefficients[-2:].copy())
             error = float((sizes_of(effects) / tolerance.allowed(sizes)).max())
@@ -128,10 +129,15 @@ class Collocation:
         """For each share and exponent, the weights of the start and of the rates."""
         exponents = length * self._exponents
         count = 0 if self._dynamics.is_linear else self.order
-        dtype = (
-            self._dynamics.grid.spectral_type if exponents.imag.any() else self._real
-        )
-        table = np.empty((len(shares), 1 + count, len(exponents)), dtype)
+        spectral = self._dynamics.grid.spectral_type
+        if (
+            self._modes is None and self._exponents.any()
+        ):  # each mode's matrix lies together
+            table = np.empty((len(exponents), len(shares), 1 + count), spectral)
+            table = table.transpose(1, 2, 0)
+        else:
+            dtype = spectral if exponents.imag.any() else self._real
+            table = np.empty((len(shares), 1 + count, len(exponents)), dtype)
         table[:, 0] = np.exp(np.multiply.outer(shares, exponents))
         for first in range(0, len(exponents) if count else 0, SMALL_GRID):
             part = slice(first, first + SMALL_GRID)
@@ -143,7 +149,7 @@ class Collocation:
         if table.shape[-1] == 1 and table.dtype.kind == "f":
             states = mixed(table[..., 0], rows)
         elif self._modes is None:
-            states = (table * rows).sum(1)
+            states = (table.transpose(2, 0, 1) @ rows.T.copy()[..., None]).T[0].copy()
         else:
             states = np.zeros((len(table), rows.shape[1]), rows.dtype)
             for state, factors in zip(states, table, strict=True):
@@ -175,7 +181,7 @@ class Collocation:
         return self._dynamics.from_eigenbasis(effect)
 
 
-def _still_to_come(changes: list[float]) -> float:
+def _still_to_come(changes: list[float], share: float) -> float:
     """The sum of the changes that further sweeps would make, infinite if they diverge.
 
     Changes are compared two sweeps apart: in a wave they pass from field to field.
@@ -186,7 +192,7 @@ def _still_to_come(changes: list[float]) -> float:
         return changes[-1] if changes[1:] else _UNKNOWN
     first, second, last = changes[-3:]
     ratio = last / (first or 1)
-    if ratio > 1 and len(changes) > 4 and last > _ITERATION_SHARE / 10:
+    if ratio > 1 and len(changes) > 4 and last > share / 10:
         return math.inf
     ratio = min(max(ratio, 0.01), 0.8)
     return (second + last) * ratio / (1 - ratio)

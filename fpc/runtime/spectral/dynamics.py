@@ -52,13 +52,13 @@ class Dynamics:
         pairs = [
             (k, fields.index(name)) for k, rate in enumerate(linear) for name in rate
         ]
-        self._coupled = sorted({k for pair in pairs if len({*pair}) > 1 for k in pair})
-        if self._coupled:
+        self.coupled = sorted({k for pair in pairs if len({*pair}) > 1 for k in pair})
+        if self.coupled:
             self._decouple(linear)
         self.is_linear = not any(self._rest)
 
     def _decouple(self, linear: Sequence[Symbol]) -> None:
-        rows, dtype = self._coupled, self.grid.spectral_type
+        rows, dtype = self.coupled, self.grid.spectral_type
         names = [self.system.fields[row] for row in rows]
         matrix = np.zeros((*self.grid.modes, len(rows), len(rows)), dtype)
         for i, row in enumerate(rows):
@@ -79,15 +79,15 @@ class Dynamics:
             self._rest[row] = combined([(1, self._rest[row]), (1, left)])
 
     def to_eigenbasis(self, states: Array) -> Array:
-        return self._multiplied(self._inverse, states) if self._coupled else states
+        return self._multiplied(self._inverse, states) if self.coupled else states
 
     def from_eigenbasis(self, states: Array) -> Array:
-        return self._multiplied(self._vectors, states) if self._coupled else states
+        return self._multiplied(self._vectors, states) if self.coupled else states
 
     def _multiplied(self, matrix: Array, states: Array) -> Array:
         result = states.copy()
-        for row, factors in zip(self._coupled, matrix, strict=True):
-            pairs = zip(factors, self._coupled, strict=True)
+        for row, factors in zip(self.coupled, matrix, strict=True):
+            pairs = zip(factors, self.coupled, strict=True)
             result[:, row] = sum(factor * states[:, k] for factor, k in pairs)
         return result
 

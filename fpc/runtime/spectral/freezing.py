@@ -154,7 +154,10 @@ class Frozen:
             size, middle = np.maximum(most, opposite), (most - opposite) / 2
             # Beyond the middle, so that the sweeps contract even if it is 0 somewhere.
             factor = 0.8 * middle + 0.2 * np.sign(middle) * size
-            factor[np.minimum(most, opposite) > 0.01 * size] = 0
+            overlap = np.minimum(most, opposite)
+            factor[overlap > 0.01 * size] = 0
+            # Moving waves at half the top speed is no help where they stand still.
+            factor[..., 1::2][overlap[..., 1::2] > -0.1 * size[..., 1::2]] = 0
             if factor.any():
                 parts[row][name] = factor.view(complex).astype(grid.spectral_type)
         return parts

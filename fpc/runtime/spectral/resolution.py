@@ -39,16 +39,15 @@ class Inspector:
             self._fine = Evaluation(
                 system, system.rates, values, self.grid, self.grid.shape
             )
-            # How fast the linear part undoes, or averages out, a change of each mode.
-            self._decay = abs(
-                diagonal_of(self._fine.symbols.results, system.fields, self.grid)
-            )
+            rates = self._fine.symbols.results
+            self._diagonal = abs(diagonal_of(rates, system.fields, self.grid))
+            self._decay, self._decay_of = self._diagonal, self._diagonal
             sizes = zip(
                 self.grid.harmonics(), coarse.harmonics(), coarse.shape, strict=True
             )
             self._beyond, self._edges = zip(
                 *(
-                    (2 * abs(wide) >= n, 32 * abs(own) >= 15 * n)
+                    (2 * abs(wide) >= n, 2 * abs(own) >= min(n - n // 16, n - 2))
                     for wide, own, n in sizes
                 ),
                 strict=True,
@@ -85,11 +84,30 @@ class Inspector:
     def _outside(self, amplitudes: Array) -> Array:
         return np.array([(amplitudes * beyond).sum() for beyond in self._beyond])
 
+    def _decay_rates(self) -> Array:
+        """How fast L undoes, or averages out, a change of each mode.
+
+        L may have gained a part of N, which is no less beyond the grid than at its end.
+        """
+        dynamics = self._dynamics
+        if self._decay_of is not dynamics.eigenvalues:
+            self._decay_of, own = dynamics.eigenvalues, abs(dynamics.eigenvalues)
+            if dynamics.coupled:
+                own[dynamics.coupled] = own[dynamics.coupled].min(0)
+            is_edge = sum(self._edges, np.zeros(own.shape[1:], bool))
+            is_beyond = sum(self._beyond, np.zeros(self.grid.modes, bool))
+            least = own[:, is_edge].min(1, initial=own.max())
+            inside = dynamics.grid.resized(own, self.grid.shape)
+            self._decay = np.maximum(
+                self._diagonal, inside + np.multiply.outer(least, is_beyond)
+            )
+        return self._decay
+
     def errors(self, found: Finding, step: TimeStep, allowed: Array) -> Array:
         """For each axis, what the step has lost, in units of what is `allowed`."""
         if not self._fine:
             return np.zeros(1)
-        lost = abs(found.defect) / (self._decay + 1 / abs(step.length))
+        lost = abs(found.defect) / (self._decay_rates() + 1 / abs(step.length))
         lost = np.einsum("f...,f", lost, 1 / allowed)
         errors = self._outside(lost)
         if found.blame is not None:

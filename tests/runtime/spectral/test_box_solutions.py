@@ -366,3 +366,13 @@ def test_stiff_terms_do_not_limit_the_steps(operator):
     stiff, steps = problem("numpy", "t,x", "u", f"{operator} = {source}", "INITIAL u = sin(x)"), []
     assert_follows(stiff.integrate([0, 2], x=TURN, progress=steps.append), lambda t, x: sin(x - t))
     assert len(steps) < 60
+
+
+@pytest.mark.parametrize(
+    "rate", ["10^4*(exp(f) - exp(u))", "DER(exp(u) - exp(f), x, x)", "DER(DER(u^3 - f^3, x)*u, x)"]
+)
+def test_long_steps_in_a_steady_state(rate):
+    statements = "f := 2 + sin(x)/3", f"DER(u,t) = {rate}", "INITIAL u = 2"
+    path = problem("numpy", "t,x", "u", *statements).integrate([0, 1e7], x=TURN)
+    assert path.u.shape[1] <= 128
+    assert_close(path.u[-1], 2 + sin(path.grid["x"]) / 3, 1e-8)
