@@ -14,6 +14,7 @@ from fpc.formulas import gradients
 from fpc.formulas.build import integer_of
 from fpc.formulas.calculus import differentiate_all
 from fpc.formulas.gradients import Declared, Matrix
+from fpc.formulas.logarithm import LN
 from fpc.formulas.nodes import (
     Call,
     Derived,
@@ -26,7 +27,7 @@ from fpc.formulas.nodes import (
     Variable,
     postorder,
 )
-from fpc.formulas.record import Kind, Record, kind_of
+from fpc.formulas.record import RECORDS, Kind, Record, kind_of
 
 _MOST_TERMS = 12
 
@@ -96,8 +97,15 @@ def is_small(node: Expanded) -> bool:
     )
 
 
+def has_symbolic_power(node: Expanded) -> bool:
+    """A normal form keeps x^n as exp(n*ln(x)), which real arithmetic cannot take below 0."""
+    exponents = (each.operands[0] for each in node.operands if each.detail is RECORDS["exp"])
+    return any(part.detail is LN for each in exponents for part in (each, *each.operands))
+
+
 def _remembering(matrix: Matrix, derivation: Derivation) -> Matrix:
-    if not _can_be_improved(derivation):
+    is_normal = all(isinstance(e, Expanded) or not e.operands for row in matrix for e in row)
+    if not _can_be_improved(derivation, is_normal):
         return matrix
     return [
         [
@@ -108,10 +116,12 @@ def _remembering(matrix: Matrix, derivation: Derivation) -> Matrix:
     ]
 
 
-def _can_be_improved(derivation: Derivation) -> bool:
+def _can_be_improved(derivation: Derivation, is_normal: bool) -> bool:
     """Not so for polynomials in sines, nor for large normal forms, which cancel exactly."""
     if all(isinstance(f, Expanded) and not is_small(f) for f in derivation.formulas):
-        return False
+        forms = (node for node in postorder(derivation.formulas) if isinstance(node, Expanded))
+        if is_normal or not any(map(has_symbolic_power, forms)):
+            return False
     if not all(isinstance(n, Variable) for known in derivation.known.values() for n in known):
         return False
     found = False

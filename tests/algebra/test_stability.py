@@ -150,3 +150,22 @@ def test_printed_forms_and_arguments_stay():
 
 def test_a_formula_that_is_no_derivative_is_compiled_as_written():
     assert fpc.loads(program("x", "1 - tanh(x)^2"), "numpy").f(20) == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x^n/(1 + x^2)",
+        "x^n*tanh(x)",
+        "sqrt(x^n + 1)",
+        "x^n*(1 + x + n)^5",
+        "x^floor(n)",
+        "sin(x^n)",
+    ],
+)
+def test_the_normal_form_of_a_symbolic_power_has_slopes_below_zero(text):
+    slopes = "DER({0}, x)", "GRADIENT({0}, [x, y])[1]", "HESSIAN({0}, [x, y])[1, 1]"
+    normal = kernel("numpy", "x, n", *(each.format(f"SIMPL({text})") for each in slopes))
+    whole = kernel("numpy", "x, n", *(each.format(f"SUBST({text}, n, 2)") for each in slopes))
+    points = [-1.5, 0, 0.5]
+    np.testing.assert_allclose(normal(points, 2), whole(points, 2), 1e-13, equal_nan=False)

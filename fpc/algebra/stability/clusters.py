@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from functools import reduce
 
+from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.stability.cancellation import cancelled, cleared
 from fpc.algebra.stability.monomials import (
     SUM_OF_MONOMIALS,
@@ -26,7 +27,7 @@ from fpc.algebra.stability.saturation import Saturation
 from fpc.formulas import build
 from fpc.formulas.balls import is_constant
 from fpc.formulas.conditions import TRUE, both, choose, compare
-from fpc.formulas.derivations import is_small
+from fpc.formulas.derivations import has_symbolic_power, is_small
 from fpc.formulas.linearisation import Edge, Linearisation
 from fpc.formulas.nodes import Call, Expanded, Formula, Number, Power, Product, Quotient
 from fpc.formulas.numbers import Gaussian
@@ -49,6 +50,7 @@ class Clusters(Linearisation):
         super().__init__(inputs, reality)
         self._monomials = Monomials()
         self._saturation = Saturation(self.varies)
+        self._speller = Speller(lambda name: (0,))
         self._rims: dict[Formula, frozenset[Formula]] = {}
         self._exponential_sums: dict[Formula, bool] = {}
 
@@ -59,6 +61,8 @@ class Clusters(Linearisation):
 
     def _cluster_edges(self, node: Formula) -> Iterable[Edge]:
         gradient, condition = None, TRUE
+        if isinstance(node, Expanded) and has_symbolic_power(node):
+            return [Edge(self._speller.spell(node))]
         if isinstance(node, Expanded) and is_small(node):
             return [Edge(_written_out(node))]
         if calls(node, SUM_OF_MONOMIALS):
