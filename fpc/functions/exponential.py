@@ -105,6 +105,10 @@ SQRT = Record(
     latex=r"\sqrt{#1}",
     sympy="sqrt",
 )
+# The exponent 1/3 is rounded, so a step of Newton's method follows the power.
+_CUBE_ROOT = "x if {0} == 0 or 1/{0} == 0 else sign(x)*({0} - ({0} - abs(x)/{0}/{0})/3)".format(
+    "(abs(x)^(1/3))"
+)
 CBRT = Record(
     "cbrt",
     derivative="1/(3*cbrt(x)^2)",
@@ -114,6 +118,7 @@ CBRT = Record(
     parity="odd",
     real_only=True,
     pieces="-(-x)^(1/3) if x < 0 else x^(1/3)",
+    definition=_CUBE_ROOT,
     **library("cbrt", glibc=35),
     algol="cbrt",
     latex=r"\sqrt[3]{#1}",

@@ -78,3 +78,27 @@ def test_more_parameters_than_a_statement_holds():
     source = "FOR k := 1 TO 4000 DO OUTPUT R(y[k] := x) END FOR"
     with pytest.raises(fpc.FormulaError, match="ARRAY"):
         fpc.compile(source, "fortran")
+
+
+@pytest.mark.parametrize("kind, unit", [("real", "1"), ("complex", "i")])
+def test_singular_constants_and_a_function_that_is_never_called(printed, kind, unit):
+    source = f"""FUNCTION f; KERNEL k(x); OUTPUT R(z := 0); OUTPUT R(a := IF(z > 0, f(x, x), 2));
+        OUTPUT R(b := [x/z, {unit}/z, ln(z), atanh(z + 1), mod(re(x), z)]); END KERNEL;"""
+    statements = f"""{kind}(8) :: x = 3, z, a, b(5)
+        call k(x, f, z, a, b)
+        print *, real(a), merge(1, 0, abs(b) < huge(1d0))
+        contains
+        pure {kind}(8) function f(u, v)
+        {kind}(8), intent(in) :: u, v
+        f = u + v
+        end function"""
+    assert printed(source, statements) == [2, 0, 0, 0, 0, 0]
+
+
+def test_cube_roots_of_cubes_are_exact(printed):
+    statements = """real(8) :: x(5) = [64d0, -1000d0, 2d0**(-999), 0d0, huge(1d0)], y(5)
+        x(5) = 2 * x(5)
+        call k(x, y)
+        print *, y"""
+    source = "ARRAY x[1..5]; KERNEL k(x); OUTPUT R(y := cbrt(x)); END KERNEL;"
+    assert printed(source, statements) == [4, -10, 2.0**-333, 0, math.inf]

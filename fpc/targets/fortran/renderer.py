@@ -9,7 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 
 from fpc.formulas.record import Cut, Record
-from fpc.ir.code import Literal, Type
+from fpc.functions.piecewise import MOD
+from fpc.ir.code import Instruction, Literal, Type
 from fpc.ir.forms import TypedRoutine
 from fpc.targets.names import Identifiers
 from fpc.targets.renderer import ATOM, NOT, POWER, SIGN, Text, decimal_text, signs
@@ -71,6 +72,21 @@ class FortranRenderer(ScalarRenderer):
         if value.literal:
             return self.literal(value.literal, Type.COMPLEX)
         return Text(f"cmplx({value.text}, kind={self._kind})", Type.COMPLEX)
+
+    def expression(self, instruction: Instruction, operands: Sequence[Text]) -> Text:
+        """Arithmetic on constants is left only where it may be singular."""
+        is_copy = instruction.operation in ("carried", "factors")
+        if operands and (last := operands[-1].literal) and not is_copy:
+            divides = instruction.operation == "divide" or instruction.function is MOD
+            if all(each.literal for each in operands) or (divides and not any(last[:2])):
+                operands = [*operands[:-1], self._as_variable(last, operands[-1].type)]
+        return super().expression(instruction, operands)
+
+    def _as_variable(self, value: Literal, type: Type) -> Text:
+        real = f"{self._support('variable')}({self._real(value.real).text})"
+        if type is Type.REAL:
+            return Text(real)
+        return Text(f"cmplx({real}, {self._real(value.imag).text}, {self._kind})", type)
 
     def operator(self, operation: str, operands: Sequence[Text], type: Type) -> Text:
         first, last = operands[0], operands[-1]

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
 
 from fpc.errors import FormulaError
-from fpc.ir.code import Type
+from fpc.ir.code import Literal, Type
 from fpc.ir.forms import TypedRoutine
 from fpc.targets.fortran.lines import MOST_CONTINUATIONS, continued, declarations
 from fpc.targets.fortran.names import fortran_scope
@@ -27,7 +28,7 @@ class Subroutine:
     def lines(self, support: Callable[[str], str], hidden: Iterable[str]) -> list[str]:
         """The module hides the intrinsics in `hidden` with kernels of their names."""
         renderer = FortranRenderer(self.form, self._texts(), self.scope, support)
-        statements = [*self._unused(), *renderer.write()]
+        statements = [*self._unused(renderer), *renderer.write()]
         specification = [
             *declarations("intrinsic", sorted(self.intrinsics.intersection(hidden))),
             *self._dummies(renderer, support("wp")),
@@ -59,9 +60,12 @@ class Subroutine:
             results += _members(name, port)
         return arguments, signature.functions, results
 
+    def _number_type(self) -> Type:
+        return Type.COMPLEX if self.form.in_complex else Type.REAL
+
     def _dummies(self, renderer: FortranRenderer, kind: str) -> Iterator[str]:
         interface, signature = self.kernel.interface, self.signature
-        number = renderer.type_name(Type.COMPLEX if self.form.in_complex else Type.REAL)
+        number = renderer.type_name(self._number_type())
         inputs: dict[str, list[str]] = {}
         for name, port in zip(signature.inputs, interface.inputs, strict=True):
             type = renderer.type_name(Type.REAL) if port.real else number
@@ -82,7 +86,7 @@ class Subroutine:
         outputs = map(_entity, signature.outputs, interface.results)
         yield from declarations(f"{number}, intent(out)", outputs)
 
-    def _unused(self) -> Iterator[str]:
+    def _unused(self, renderer: FortranRenderer) -> Iterator[str]:
         """Statements without effect, for parameters of which a compiler would warn."""
         interface, instructions = self.kernel.interface, self.form.instructions
         used = {each.number for each in instructions if each.operation == "argument"}
@@ -90,6 +94,13 @@ class Subroutine:
         for name, port in zip(self.signature.inputs, interface.inputs, strict=True):
             if used.isdisjoint(port.places):
                 yield from (f"associate ({alias} => {name})", "end associate")
+        calls = {each.number for each in instructions if each.operation == "declared"}
+        zero = renderer.literal(Literal(Decimal(0)), self._number_type()).text
+        for number, name in enumerate(self.signature.functions):
+            if number not in calls:
+                call = f"{name}({', '.join([zero] * self.form.functions[number].arity)})"
+                yield from ("if (.false.) then", f"  associate ({alias} => {call})")
+                yield from ("  end associate", "end if")
         for name, port in zip(self.signature.outputs, interface.results, strict=True):
             if not port.places:
                 yield f"{name} = 0"

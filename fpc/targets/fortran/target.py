@@ -20,7 +20,7 @@ _MODULE = "fpc_kernels"
 _KINDS = {"single": "c_float", "double": "c_double", "extended": "c_long_double"}
 _SUPPORT = (
     *("wp", "from_above", "off_real_cuts", "off_imaginary_cuts", "power"),
-    *("not_a_number", "infinity", "subnormal"),
+    *("not_a_number", "infinity", "subnormal", "variable"),
 )
 _INDICES_IN_A_STATEMENT = 200
 
