@@ -29,11 +29,10 @@ _OF_RECIPROCAL |= {sympy.asech: sympy.acosh, sympy.acsch: sympy.asinh, sympy.aco
 # SymPy itself can write these with the function beside them.
 _REWRITTEN = {
     **dict.fromkeys([sympy.Heaviside, sympy.KroneckerDelta], sympy.Piecewise),
-    **dict.fromkeys([sympy.jn, sympy.yn], sympy.besselj),
     sympy.SingularityFunction: sympy.Piecewise,
     sympy.frac: sympy.floor,
-    sympy.beta: sympy.gamma,
 }
+_LARGEST_FOR_GAMMA = 170
 
 
 def unconvertible(part: Any, reason: str = "has no counterpart in fpc") -> ValueError:
@@ -76,6 +75,10 @@ def _rewritten(expression: Any) -> Any:
             return sympy.log(arguments[0]) / sympy.log(arguments[1])
         case sympy.sinc(args=[x]):
             return sympy.Piecewise((1, sympy.Eq(x, 0)), (sympy.sin(x) / x, True))
+        case sympy.beta(args=[a, b]):
+            return _beta(a, b)
+        case sympy.jn() | sympy.yn():
+            return _spherical_bessel(kind, *arguments)
         case sympy.hankel1() | sympy.hankel2():
             turn = sympy.I if kind is sympy.hankel1 else -sympy.I
             return sympy.besselj(*arguments) + turn * sympy.bessely(*arguments)
@@ -88,3 +91,30 @@ def _rewritten(expression: Any) -> Any:
         case BooleanFunction():
             return expression.to_nnf(simplify=False)
     return (1 + sympy.sqrt(5)) / 2 if expression is sympy.GoldenRatio else None
+
+
+def _beta(a: Any, b: Any) -> Any:
+    """By logarithms where the gamma functions would overflow."""
+    left, right = (sympy.re(x, evaluate=False) for x in (a, b))
+    large = (left > 0) & (right > 0) & (left + right > _LARGEST_FOR_GAMMA)
+    logarithm = sympy.loggamma(a) + sympy.loggamma(b) - sympy.loggamma(a + b)
+    quotient = sympy.gamma(a) / sympy.gamma(a + b) * sympy.gamma(b)
+    return sympy.Piecewise((sympy.exp(logarithm), large), (quotient, True))
+
+
+def _spherical_bessel(kind: Any, order: Any, x: Any) -> Any:
+    """At a whole order these have no cut, though the functions of half orders have."""
+    cylindrical = sympy.besselj if kind is sympy.jn else sympy.bessely
+
+    def at(z: Any) -> Any:
+        value = cylindrical(order + sympy.S.Half, z, evaluate=False)
+        return sympy.sqrt(sympy.pi / 2) * value / sympy.sqrt(z)
+
+    if order.is_integer is False:
+        return at(x)
+    mirrored = (-1) ** (order + int(kind is sympy.yn)) * at(-x)
+    pieces = [(mirrored, sympy.re(x, evaluate=False) < 0), (at(x), True)]
+    if kind is sympy.jn:
+        first_term = x**order * 2**order * sympy.factorial(order) / sympy.factorial(2 * order + 1)
+        pieces.insert(0, (first_term, sympy.Eq(x, 0)))
+    return sympy.Piecewise(*pieces)

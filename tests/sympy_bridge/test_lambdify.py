@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from kernel_tools import on_both_targets
+from scipy import special
 from sympy.abc import k, t, x, y, z
 from sympy.codegen import cfunctions
 from sympy.utilities.lambdify import implemented_function
@@ -196,3 +197,13 @@ def test_other_modules_are_refused():
         fpc.lambdify(x, x, modules=["numpy", "mpmath"])
     with pytest.raises(ValueError, match="target"):
         fpc.lambdify(x, x, "math")
+
+
+def test_functions_whose_plain_rewriting_has_a_cut_or_overflows():
+    results = fpc.lambdify(x, [[sp.jn(n, x), sp.yn(n, x)] for n in range(3)], "numpy")(LINE)
+    for n, (first, second) in enumerate(results):
+        np.testing.assert_allclose(first, special.spherical_jn(n, LINE), 1e-13)
+        np.testing.assert_allclose(second, special.spherical_yn(n, LINE), 1e-13)
+    points = [200, 1e-3, -2.5, 2], [300, 300, 1, 3]
+    beta = fpc.lambdify([x, y], sp.beta(x, y), "numpy")
+    np.testing.assert_allclose(beta(*points), special.beta(*points), 1e-11)
