@@ -62,7 +62,7 @@ class Collector:
                 )
                 cause = f"{wanted} is neither an argument of {name} nor an earlier label"
                 raise FormulaError(cause, place, "add it to the arguments, or give it a value")
-        real = (context.scope.declared.real | body.real) & given
+        real = frozenset(given & body.real.union(context.scope.declared.real))
         doubts.warn_of(body.doubts, given - real, context.scope.input_number)
         self._kernels.append(
             KernelSpec(
@@ -92,7 +92,7 @@ class Collector:
         outputs = [each._replace(formula=formulas[k]) for k, each in enumerate(closed)]
         free = [v for v in free_variables(formulas) if not is_taken(v)]
         others, arrays = with_whole_arrays(free, body.wholes.get, is_taken)
-        real = context.scope.declared.real
+        real = frozenset(context.scope.declared.real)
         maybe_complex = parameters.union(others) - real
         doubts.warn_of(body.doubts, maybe_complex, context.scope.input_number)
         self._problems.append(
@@ -139,7 +139,7 @@ class Collector:
                 KernelSpec(
                     "evaluate",
                     arguments,
-                    loose.real.intersection(arguments),
+                    frozenset(loose.real).intersection(arguments),
                     tuple(loose.outputs),
                     loose.outputs[0].span,
                     self._loose_text(),

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from fpc import warning
 from fpc.algebra.linear.sparsity import nonzero_places
+from fpc.algebra.normal_form.assumptions import NO_VARIABLES
 from fpc.algebra.normal_form.divisors import check_divisors
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.operations import as_polynomial
@@ -49,7 +50,7 @@ class Outputs:
         # The variables that must come from outside, and the arrays that those are members of.
         self.needs: dict[Variable, Span] = {}
         self.wholes: dict[str, Layout] = {}
-        self.real: frozenset[Variable] = frozenset()
+        self.real = NO_VARIABLES
         self.doubts: set[Doubt] = set()
         self._labels: set[Variable] = set()
         self._read: set[Formula] = set()
@@ -86,7 +87,7 @@ class Outputs:
             self._zeros.pop(Variable(name), None)
         if scope.declared.real is not self._last_real and not context.problem:
             self._last_real = scope.declared.real
-            self.real |= self._last_real
+            self.real = self.real.union(self._last_real)
         self.doubts |= context.doubts or set()
 
     def _spelling_in(self, context: Context) -> Spelling:

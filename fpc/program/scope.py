@@ -7,10 +7,12 @@ from contextlib import contextmanager
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from fpc.algebra.normal_form.assumptions import NO_VARIABLES
 from fpc.algebra.normal_form.order import Rank
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError
 from fpc.formulas import build
+from fpc.formulas.growing_set import GrowingSet
 from fpc.formulas.layouts import Layout
 from fpc.formulas.nodes import Formula, Function, Variable
 from fpc.program.arrays import Array, Quantity, described, same_shape
@@ -37,8 +39,8 @@ class Definition(NamedTuple):
 class Declarations(NamedTuple):
     """Immutable, so that the end of a block can put the earlier ones back."""
 
-    real: frozenset[Variable] = frozenset()
-    positive: frozenset[Variable] = frozenset()
+    real: GrowingSet[Variable] = NO_VARIABLES
+    positive: GrowingSet[Variable] = NO_VARIABLES
     # By variable: formulas and their derivatives.
     derivatives: Mapping[Formula, Mapping[Formula, Formula]] = _NONE
     functions: Mapping[str, Function] = _NONE

@@ -9,17 +9,19 @@ from functools import lru_cache
 from typing import Any, Generic, TypeVar
 from weakref import WeakKeyDictionary
 
+from fpc.formulas.growing_set import GrowingSet
 from fpc.formulas.nodes import Formula, Variable
 
 Result = TypeVar("Result")
-Variables = frozenset[Variable]
+Variables = GrowingSet[Variable]
+NO_VARIABLES: Variables = GrowingSet()
 
 
 class Assumptions:
     """Positive variables are among the real ones."""
 
     def __init__(self, real: Variables, positive: Variables) -> None:
-        self.real = real | positive
+        self.real = real
         self.positive = positive
         self.memos: dict[object, WeakKeyDictionary[Formula, Any]] = {}
 
@@ -38,9 +40,8 @@ class Memo(Generic[Result]):
 
 
 _shared = lru_cache(maxsize=8)(Assumptions)
-_NOTHING: tuple[Variables, Variables] = frozenset(), frozenset()
 _source: ContextVar[Callable[[], tuple[Variables, Variables]]] = ContextVar(
-    "assumptions", default=lambda: _NOTHING
+    "assumptions", default=lambda: (NO_VARIABLES, NO_VARIABLES)
 )
 
 
@@ -62,6 +63,17 @@ def assuming(source: Callable[[], tuple[Variables, Variables]]) -> Iterator[None
 def also_assuming(
     *, real: Iterable[Variable] = (), positive: Iterable[Variable] = ()
 ) -> AbstractContextManager[None]:
-    outer = assumptions()
-    both = outer.real.union(real), outer.positive.union(positive)
+    both = _widened(assumptions(), frozenset(real), frozenset(positive))
     return assuming(lambda: both)
+
+
+@lru_cache(maxsize=8)
+def _widened(
+    outer: Assumptions, real: frozenset[Variable], positive: frozenset[Variable]
+) -> tuple[Variables, Variables]:
+    """Threads share these, so they are copies, which do not grow."""
+    return _joined(outer.real, real | positive), _joined(outer.positive, positive)
+
+
+def _joined(known: Variables, more: frozenset[Variable]) -> Variables:
+    return known if more <= known else GrowingSet([*known, *more])
