@@ -292,16 +292,23 @@ class Polynomial(Formula):
 def postorder(roots: Iterable[Formula], skip: Container[Formula] = ()) -> Iterator[Formula]:
     """Each node under `roots` once, after its operands. Nodes in `skip` are not entered."""
     seen: set[Formula] = set()
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, entered = stack.pop()
-        if entered:
+    # The nodes that are entered, each with those that come after it.
+    path: list[tuple[Formula, Iterator[Formula]]] = []
+    following = iter(list(roots))
+    while True:
+        for node in following:
+            if node not in seen and node not in skip:
+                seen.add(node)
+                if node.operands:
+                    path.append((node, following))
+                    following = iter(node.operands)
+                    break
+                yield node
+        else:
+            if not path:
+                return
+            node, following = path.pop()
             yield node
-        elif node not in seen and node not in skip:
-            seen.add(node)
-            stack.append((node, True))
-            for operand in reversed(node.operands):
-                stack.append((operand, False))
 
 
 def fold(

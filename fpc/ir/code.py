@@ -75,6 +75,8 @@ class Instruction(NamedTuple):
     type: Type = Type.REAL
 
     def cost(self) -> int:
+        if self.operation in ARITHMETIC:
+            return 1
         match self.operation:
             case "whole_power":
                 return self.number.bit_length() + self.number.bit_count() - 2
@@ -90,7 +92,8 @@ class Instruction(NamedTuple):
 
     def with_operands(self, moved: Mapping[int, int] | Sequence[int]) -> Instruction:
         """`moved` has the new position of each old one."""
-        return Instruction(self[0], tuple([moved[each] for each in self[1]]), *self[2:])
+        operands = tuple([moved[each] for each in self.operands])
+        return self if operands == self.operands else Instruction(self[0], operands, *self[2:])
 
     def carried_and_next(self) -> list[tuple[int, int]]:
         """For a "repeat"."""
@@ -135,7 +138,9 @@ class Routine(NamedTuple):
         for position in reversed(range(len(self.instructions))):
             if position in live:
                 instruction = self.instructions[position]
-                chooses = instruction.operation == "by_arithmetic"
-                total += 0 if chooses else instruction.cost()
-                live.update(instruction.operands[: 1 if chooses else None])
+                if instruction.operation == "by_arithmetic":
+                    live.add(instruction.operands[0])
+                else:
+                    total += instruction.cost()
+                    live.update(instruction.operands)
         return total

@@ -41,6 +41,9 @@ class _Measure(NamedTuple):
     strays: bool = False
 
 
+_UNSCALED = _Measure()
+
+
 class ConstantGatherer:
     """Makes `x*exp(1000)*exp(-1000)` into `x`, and leaves formulas that stay in range as written.
 
@@ -75,10 +78,11 @@ class ConstantGatherer:
     def _visit(self, node: Formula, operands: Sequence[Formula]) -> Formula:
         if tuple(operands) != node.operands:
             node = node.with_operands(operands)
-        strays = any(self._measures[operand].strays for operand in operands)
+        parts = [self._measures[operand] for operand in operands]
+        strays = any(part.strays for part in parts)
         if strays and (plainer := self._plainer(node)):
             return fold(plainer, self._visit, self._gathered)
-        measure = self._measures[node] = self._measure(node, strays)
+        measure = self._measures[node] = self._measure(node, parts, strays)
         if measure.strays and self._precision.holds(measure.size):
             scale, rest = self._split(node)
             node = build.multiply(scale.as_number(), rest)
@@ -104,29 +108,29 @@ class ConstantGatherer:
                 return Call(EXP, Product(node.operands[1], Call(LN, node.operands[0])))
         return None
 
-    def _measure(self, node: Formula, strays: bool) -> _Measure:
+    def _measure(self, node: Formula, parts: list[_Measure], strays: bool) -> _Measure:
         holds = self._precision.holds
         if constant := self._constant(node):
             self._constants[node] = constant
             return _Measure(size := constant.log2_size(), 0, strays or not holds(size))
-        parts = [self._measures[operand] for operand in node.operands]
         if powers := self._powers(node):
-            size = sum(power * part.size for power, part in zip(powers, parts, strict=False))
-            degree = sum(abs(p) * part.degree for p, part in zip(powers, parts, strict=False))
+            size = degree = 0.0
+            for power, part in zip(powers, parts, strict=False):
+                size, degree = size + power * part.size, degree + abs(power) * part.degree
             # With several variables, a scale out of range may be there to balance their sizes.
             return _Measure(size, degree, strays or (degree <= 1 and not holds(size)))
-        lost = [
-            self._measures[each].size for each in node.operands if strays and self._is_lost(each)
-        ]
+        if not strays:
+            return _UNSCALED
+        lost = [self._measures[each].size for each in node.operands if self._is_lost(each)]
         if isinstance(node, Sum | Difference):
             if len(lost) == 2 and holds(2 * (lost[0] - lost[1])):
                 return _Measure(max(lost), 1, True)
             if len(lost) == 1 and lost[0] < 0:
-                return _Measure()
+                return _UNSCALED
         # A constant base or a whole exponent may have any size.
         if not (isinstance(node, Power) and any(map(self._constants.__contains__, node.operands))):
             self._harmed |= bool(lost)
-        return _Measure()
+        return _UNSCALED
 
     def _constant(self, node: Formula) -> Constant | None:
         """One that only complex arithmetic reaches is left out: as a number it would hold i."""

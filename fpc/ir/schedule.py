@@ -74,11 +74,14 @@ def _with_whole_loops(instructions: Sequence[Instruction], order: list[int]) -> 
 def _depth_first(instructions: Sequence[Instruction], roots: Sequence[int]) -> Iterator[int]:
     """The operand that needs more storage goes first, as in Sethi and Ullman's method."""
     needs: list[int] = []
+    ranked: list[list[int]] = []
     for instruction in instructions:
-        ranked = sorted((needs[operand] for operand in instruction.operands), reverse=True)
-        needs.append(
-            max((max(need, 1) + k for k, need in enumerate(ranked) if need or not k), default=0)
-        )
+        ranked.append(sorted(instruction.operands, key=needs.__getitem__, reverse=True))
+        need = int(bool(instruction.operands))
+        for held, operand in enumerate(ranked[-1]):
+            if needs[operand]:
+                need = max(need, needs[operand] + held)
+        needs.append(need)
     seen: set[int] = set()
     stack = [(root, False) for root in reversed(roots)]
     while stack:
@@ -88,8 +91,7 @@ def _depth_first(instructions: Sequence[Instruction], roots: Sequence[int]) -> I
         elif position not in seen:
             seen.add(position)
             stack.append((position, True))
-            operands = sorted(instructions[position].operands, key=lambda each: -needs[each])
-            stack += [(operand, False) for operand in reversed(operands)]
+            stack += [(operand, False) for operand in reversed(ranked[position])]
 
 
 class Storage:

@@ -25,6 +25,8 @@ _OWN_NAMES = ("at", "block", "copy", "shared", "places", *_POOLS.values())
 _MOST_PLACED_SINGLY = 8
 # The processor's own prefetching follows fewer arrays than this.
 _FEWEST_STREAMED = 32
+_WEIGHTS = dict.fromkeys(ARITHMETIC | CONDITIONS, 1)
+_WEIGHTS |= {"constant": 0, "member": 0, "argument": _TRAFFIC_WEIGHT, "select": 2}
 _SOLVING = ("factors", "solve")
 
 
@@ -39,7 +41,8 @@ class Part:
     passes: int = 0
 
     def uses(self, pool: str) -> bool:
-        return bool(re.search(rf"\b{pool}\b", " ".join(self.statements)))
+        text = " ".join(self.statements)
+        return pool in text and bool(re.search(rf"\b{pool}\b", text))
 
 
 def c_routine(form: TypedRoutine, name: str, units: int = 1) -> str:
@@ -83,9 +86,7 @@ def _total_weight(form: TypedRoutine, call: int) -> int:
 
 def _weight(form: TypedRoutine, position: int, call: int = _CALL_WEIGHT) -> int:
     operation = form.instructions[position].operation
-    sizes = {"constant": 0, "member": 0, "argument": _TRAFFIC_WEIGHT, "select": 2}
-    size = 1 if operation in ARITHMETIC or operation in CONDITIONS else sizes.get(operation, call)
-    return size * (3 if form.types[position] is Type.COMPLEX else 1)
+    return _WEIGHTS.get(operation, call) * (3 if form.types[position] is Type.COMPLEX else 1)
 
 
 class PartWriter(VectorRenderer):

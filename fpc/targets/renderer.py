@@ -227,14 +227,12 @@ class Renderer(ABC):
         """Find the values that get a variable, each with the steps that set and last read it."""
         instructions, loops, order = self.form.instructions, self.form.loops, self.form.order
         steps = {position: step for step, position in enumerate(order)}
-        pinned = {
-            operand
-            for position, (operation, operands, *_) in enumerate(instructions)
-            for operand in operands
-            if operation == "repeat"
-            or self.reads_twice(operation)
-            or (loops and loops.get(operand) != loops.get(position))
-        }
+        pinned: set[int] = set()
+        for position, one in enumerate(instructions):
+            if one.operation == "repeat" or self.reads_twice(one.operation):
+                pinned.update(one.operands)
+            elif loops:
+                pinned.update(o for o in one.operands if loops.get(o) != loops.get(position))
         # For an inlined value: its number of operations, and the variables that it reads.
         inlined: dict[int, tuple[int, list[int]]] = {}
         for step, position in enumerate(order):

@@ -11,7 +11,7 @@ from fpc.errors import FormulaError
 from fpc.formulas import build, gradients
 from fpc.formulas.conventions import accurate_to
 from fpc.formulas.derivations import Derivation, Entry
-from fpc.formulas.nodes import Call, Formula, Function, Sum, postorder
+from fpc.formulas.nodes import Call, Derived, Formula, Function, Sum, fold, postorder
 from fpc.formulas.substitution import Replacement, Substitution, substitute
 from fpc.functions import EXP, LN, Record
 from fpc.functions.logistic import SOFTPLUS
@@ -25,10 +25,13 @@ class Stabiliser:
         self._matrices: dict[Derivation, gradients.Matrix] = {}
         self._replacers: dict[Replacement, Callable[[Formula], Formula]] = {}
         self._with_functions: set[Derivation] = set()
+        self._holding_derivatives: dict[Formula, bool] = {}
         self._balancer = Balancer()
 
     def stabilised(self, formula: Formula) -> Formula:
         """For a kernel. The result can hold switches, and can lack a variable that cancels."""
+        if not fold(formula, _holds_derivative, self._holding_derivatives):
+            return formula
         with accurate_to(None):
             return self._balancer.balanced(self._steady_form(formula))
 
@@ -101,6 +104,10 @@ def _softpluses(formulas: Sequence[Formula]) -> Iterator[tuple[Formula, Formula]
             others = [term for term in total.operands if term is not build.ONE]
             if len(others) == 1 and calls(others[0], EXP):
                 yield node, Call(SOFTPLUS, *others[0].operands)
+
+
+def _holds_derivative(node: Formula, operands: Sequence[bool]) -> bool:
+    return isinstance(node, Derived) or any(operands)
 
 
 def _declared(formulas: Sequence[Formula]) -> set[Function]:
