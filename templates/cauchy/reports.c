@@ -16,13 +16,9 @@ FPC_OUTLINE int taylor_conclude(int status, const taylor_call *call, const char 
 
 /* Gives 0 if the times or the tolerance make no sense. */
 FPC_OUTLINE int taylor_choose_order(taylor_call *call, int least) {
-    const fpc_real *times = call->times;
-    if (!call->rows || !(call->tolerance > 0 && call->tolerance < 1)) return 0;
-    const fpc_real span = times[call->rows - 1] - times[0];
-    for (size_t i = 1; i < call->rows; i++)
-        if (!(span < 0 ? times[i] <= times[i - 1] : times[i] >= times[i - 1])) return 0;
+    if (!taylor_are_times(call->times, call->rows) || !(call->tolerance > 0 && call->tolerance < 1)) return 0;
     call->order = (int)fmax(least, ceil(1 - log(fmax(call->tolerance, 0.0045 * (double)FPC_EPSILON)) / 2));
-    return isfinite(span) && TAYLOR_ORDER_FITS(1, call->order);
+    return TAYLOR_ORDER_FITS(1, call->order);
 }
 
 /* A step is its time, its unit and its polynomials. At an event's time, the step after it holds. */

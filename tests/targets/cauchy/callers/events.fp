@@ -1,0 +1,10 @@
+CAUCHY ball(t);
+  UNKNOWN h;
+  EQUATION DER(h, t, t) = -g;
+  EVENT bounce WHEN h < 0 THEN DER(h, t) = -e*DER(h, t);
+  EVENT late WHEN t > limit THEN STOP;
+  VARY h, e;
+  OUTPUT R(energy := m*(DER(h, t)^2/2 + g*h));
+  OUTPUT C(phase := h + i*DER(h, t, t));
+  OUTPUT R(depth := ln(h - 1));
+END CAUCHY;

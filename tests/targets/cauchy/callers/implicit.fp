@@ -1,0 +1,13 @@
+ARRAY q[1..2], w[1..2];
+CAUCHY fold(t);
+  UNKNOWN y;
+  EQUATION (DER(y, t) - t)^2 = 1;
+  GUESS DER(y, t) = side;
+  OUTPUT R(rate := DER(y, t));
+END CAUCHY;
+CAUCHY growth(t);
+  UNKNOWN q;
+  EQUATION DER(q[1], t) = w[1]*q[1]^2;
+  EQUATION DER(q[2], t) = w[2]*q[2];
+  OUTPUT R(twice := 2*q);
+END CAUCHY;
