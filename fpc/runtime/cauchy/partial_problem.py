@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fpc.runtime.arrays import Array
-from fpc.runtime.cauchy.job import Column, check_memory
+from fpc.runtime.cauchy.job import Column, Job, check_memory
 from fpc.runtime.cauchy.keywords import (
     ArgumentError,
     Signature,
@@ -19,6 +19,7 @@ from fpc.runtime.cauchy.keywords import (
 )
 from fpc.runtime.cauchy.needs import Needs
 from fpc.runtime.cauchy.problem import CauchyProblem, Expanding, Outputs
+from fpc.runtime.cauchy.recycling import recycled_like
 from fpc.runtime.cauchy.terms import term_count
 
 
@@ -65,6 +66,12 @@ class PartialProblem(CauchyProblem[Expanding]):
 
     def _room(self, order: int) -> int:
         return self._extent(order)[1]
+
+    def _job(
+        self, owner: str, order: int, given: Values, results: int, room: int
+    ) -> Job:
+        job = super()._job(owner, order, given, results, room)
+        return job._replace(out=recycled_like(job.out))
 
     def _read(
         self, owner: str, values: Mapping[str, Any], order: int, depth: int
