@@ -1,6 +1,10 @@
 /* Products of series, as sums of products of rows. A tile of one row's coefficients stays in
    registers while all the pairs of rows that add to it go by. */
 
+#ifndef CY_TILES
+#define CY_TILES 1
+#endif
+
 #if defined __AVX512VL__ || defined __aarch64__
 enum { CY_TILE = 8 / CY_PARTS };
 #else

@@ -217,6 +217,13 @@ TAYLOR_SETUP void taylor_place_rows(taylor_plan *plan) {
                 next = taylor_after(plan, next, (size_t)slice->size);
             }
         }
+    /* Data is read straight into the first slice of its unknown, where both have one shape. */
+    for (int s = 0; s < scheme->count; s++) {
+        const taylor_series *series = scheme->series + s;
+        if (series->kind != TAYLOR_INTEGRAL || !series->dense || scheme->series[series->origin].kind != TAYLOR_INPUT) continue;
+        taylor_slice *datum = plan->slices + series->origin;
+        if (scheme->series[series->origin].dense && datum->size == plan->slices[s].size) taylor_place_slice(plan, datum, plan->slices[s].first);
+    }
 }
 
 FPC_INLINE void *taylor_coefficient(const taylor_plan *plan, int series, int k, int row, int column) {

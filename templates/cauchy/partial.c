@@ -14,12 +14,15 @@ FPC_INLINE void cy_sum(int terms, const taylor_step *step, const taylor_feed *fe
 
 FPC_INLINE void cy_scaled_sum(const taylor_step *step, const taylor_feed *feeds) {
     const cy_number scale = cy_scale_of(step);
+    const int terms = step->column, mode = step->index;
     feeds += step->first_feed;
-    for (cy_number *out = step->out, *end = out + step->count; out < end; out++, feeds += 2) {
-        cy_number term = cy_fed(feeds + 1);
-        if (step->index == CY_MODE_GATED) term = cy_select(VM(cy_size(scale) != 0), term, cy_all(0, 0));
-        if (step->index == CY_MODE_CONJUGATED) term = cy_conjugate(term);
-        *out = cy_add_product(*(const cy_number *)feeds->from, scale, term);
+    for (cy_number *out = step->out, *end = out + step->count; out < end; out++) {
+        cy_number sum = cy_fed(feeds++);
+        for (int t = 2; t < terms; t++, feeds++) sum = cy_add_scaled(sum, *(const cy_number *)feeds->from, vr_all(feeds->weight));
+        cy_number term = cy_fed(feeds++);
+        if (mode == CY_MODE_GATED) term = cy_select(VM(cy_size(scale) != 0), term, cy_all(0, 0));
+        if (mode == CY_MODE_CONJUGATED) term = cy_conjugate(term);
+        *out = cy_add_product(sum, scale, term);
     }
 }
 
@@ -53,7 +56,7 @@ FPC_INLINE void cy_correct(cy_Equations *equations, const taylor_feed *feeds) {
 
 #define CY_SUM_OF(terms) case TAYLOR_SUM + terms: cy_sum(terms, step, feeds); break
 #define CY_TILE_OF(width) \
-    case TAYLOR_TILE + width - 1: if (CY_CONVOLVING && width <= CY_TILE) cy_tile((width - 1) % CY_TILE + 1, step); break
+    case TAYLOR_TILE + width - 1: if (CY_TILES && CY_CONVOLVING && width <= CY_TILE) cy_tile((width - 1) % CY_TILE + 1, step); break
 
 FPC_OUTLINE void cy_run(cy_work *work, const taylor_step *step, const taylor_step *end) {
     const taylor_feed *feeds = work->program.feeds.items;
@@ -72,6 +75,7 @@ FPC_OUTLINE void cy_run(cy_work *work, const taylor_step *step, const taylor_ste
         case TAYLOR_CORRECT: if (CY_SYSTEMS) cy_correct(work->equations[step->index], feeds + step->first_feed); break;
         case TAYLOR_DOT: if (CY_CONVOLVING) cy_dot(step); break;
         case TAYLOR_SPARSE_ROW: if (CY_CONVOLVING) cy_sparse_row(step); break;
+        case TAYLOR_PLANE: if (CY_PLANES) cy_plane(step); break;
         CY_TILE_OF(1); CY_TILE_OF(2); CY_TILE_OF(3); CY_TILE_OF(4); CY_TILE_OF(5); CY_TILE_OF(6); CY_TILE_OF(7); CY_TILE_OF(8);
         }
     }
@@ -117,7 +121,7 @@ FPC_OUTLINE int cy_taylor(taylor_call *call) {
     work->equations = cy_take(work, CY_SYSTEMS, sizeof *work->equations);
     for (int i = 0; i < CY_SYSTEMS && !work->arena.failed; i++) work->equations[i] = cy_Equations_new(work, i, cy_systems[i].size);
     const int ready = !work->arena.failed && taylor_lay_out(plan, &cy_scheme, call->order, sizeof(cy_number))
-                      && taylor_list_steps(&work->program, plan, CY_TILE);
+                      && taylor_list_steps(&work->program, plan, CY_TILES * CY_TILE, CY_PLANES);
     int status = ready ? 0 : TAYLOR_NO_MEMORY;
     if (ready) cy_set_ones(work);
     taylor_writer writer = taylor_open(call, ready ? plan->results : 0, CY_PARTS);

@@ -4,12 +4,15 @@
 enum {
     TAYLOR_SUM,                        /* and on, by its number of terms: coefficients from feeds */
     TAYLOR_MOST_FEEDS = 4,
-    TAYLOR_SCALED_SUM,                 /* likewise of two feeds, the second with the step's scale */
+    TAYLOR_SCALED_SUM,                 /* likewise of `column` feeds, the last with the step's scale */
     TAYLOR_START, TAYLOR_DIVIDE,       /* values at the point */
     TAYLOR_FIND_ROOT, TAYLOR_CORRECT,  /* a system at the point, and in a higher coefficient */
     TAYLOR_DOT, TAYLOR_SPARSE_ROW,     /* a convolution: one coefficient, or a row from short rows */
+    TAYLOR_PLANE,                      /* a whole slice in two space variables */
     TAYLOR_TILE                        /* and on, by its width: part of a row, from whole rows */
 };
+
+enum { TAYLOR_PLANE_DEPTH = 6 };
 
 typedef struct { void *from; fpc_real weight; } taylor_feed;
 
@@ -31,7 +34,8 @@ typedef struct {
 
 typedef struct {
     taylor_plan *plan;
-    int tile;      /* the widest */
+    int tile;      /* the widest, or 0 if there are none */
+    int planes;    /* whether shallow slices can be multiplied whole */
     size_t later;  /* the first step past slice 0 */
     char *inverted;
     struct { void *items; size_t count, room; } steps, feeds;
@@ -91,15 +95,16 @@ TAYLOR_SETUP void taylor_list_sum(taylor_program *program, taylor_place at, cons
     const int whole = at.row < 0;
     for (int done = 0, taken = 0; done < count || !done; done += taken ? taken : 1) {
         const taylor_term *term = terms + done;
-        const int scaled = count && taylor_is_scaled(term), carried = done || scaled;
-        taken = scaled;
-        while (!scaled && done + taken < count && carried + taken < TAYLOR_MOST_FEEDS && !taylor_is_scaled(term + taken))
-            taken++;
+        const int carried = done || (count && taylor_is_scaled(term));
+        int scaled = 0;
+        for (taken = 0; !scaled && done + taken < count && carried + taken < TAYLOR_MOST_FEEDS; taken++)
+            scaled = taylor_is_scaled(term + taken);
         taylor_step step = {.action = (unsigned char)(scaled ? TAYLOR_SCALED_SUM : TAYLOR_SUM + carried + taken),
                             .count = whole ? slice->size : 1, .out = taylor_at(plan, at), .first_feed = program->feeds.count};
         if (scaled) {
-            step.factor = term->factor < 0 ? NULL : plan->slices[term->factor].first;
-            step.re = term->im != 0 ? term->re : 1, step.im = term->im, step.index = term->mode;
+            const taylor_term *last = term + taken - 1;
+            step.factor = last->factor < 0 ? NULL : plan->slices[last->factor].first;
+            step.re = last->im != 0 ? last->re : 1, step.im = last->im, step.index = last->mode, step.column = carried + taken;
         }
         taylor_add_step(program, step);
         for (int r = whole ? 0 : at.row; r < (whole ? slice->row_count : at.row + 1); r++)
@@ -132,6 +137,21 @@ TAYLOR_SETUP void taylor_choose_pairs(const taylor_plan *plan, taylor_step *step
     step->count = end > first ? end - first : 0;
 }
 
+/* The step's `out` becomes the slice's rows, its `index` the depth, and its `column` the distance
+   between the rows of two slices. It has a `from` only if the slice holds a sum so far. */
+TAYLOR_SETUP void taylor_list_plane(taylor_program *program, taylor_place at, const taylor_product *product, taylor_step step, int blank) {
+    const taylor_plan *plan = program->plan;
+    const taylor_slice *slice = taylor_slice_of(plan, at.series, at.k);
+    const int first = TAYLOR_MAX(0, at.k - taylor_degrees(plan, product->right)[0]);
+    const int last = TAYLOR_MIN(at.k, taylor_degrees(plan, product->left)[0]);
+    step.action = TAYLOR_PLANE, step.count = TAYLOR_MAX(0, last + 1 - first);
+    step.column = plan->row_count, step.left += first * step.column, step.right += (at.k - first) * step.column;
+    step.out = slice->rows, step.index = slice->depth, step.from = blank ? NULL : slice->first;
+    if (step.dividing) step.re = step.square ? -0.5 : -1;
+    else if (step.square) step.re /= 2, step.im /= 2; /* it takes both halves of the pairs */
+    taylor_add_step(program, step);
+}
+
 /* Add a product to a slice or a coefficient that is still `blank`, or else holds a sum so far. */
 TAYLOR_SETUP void taylor_list_product(taylor_program *program, taylor_place at, const taylor_product *product, int dividing, int blank) {
     const taylor_plan *plan = program->plan;
@@ -145,11 +165,15 @@ TAYLOR_SETUP void taylor_list_product(taylor_program *program, taylor_place at, 
                         .left = plan->slices[product->left].rows, .right = plan->slices[product->right].rows};
     if (product->factor >= 0) step.factor = plan->slices[product->factor].first;
     if (dividing) step.factor = taylor_after(plan, plan->inverses, (size_t)at.series);
+    if (program->planes && at.row < 0 && dense && slice->depth <= TAYLOR_PLANE_DEPTH) {
+        taylor_list_plane(program, at, product, step, blank);
+        return;
+    }
     for (int r = at.row < 0 ? 0 : at.row; r < (at.row < 0 ? slice->row_count : at.row + 1); r++) {
         const int length = at.row < 0 ? slice->rows[r].length : at.column + 1;
         for (int width = 1, column = at.column; column < length; column += width) {
             step.action = TAYLOR_DOT, step.column = column;
-            if (at.row < 0 && dense) { /* the narrow tile goes first, where it is a small triangle */
+            if (at.row < 0 && dense && program->tile) { /* the narrow tile goes first, where it is a small triangle */
                 width = (length - column - 1) % program->tile + 1;
                 step.action = (unsigned char)(TAYLOR_TILE + width - 1);
             } else if (at.row < 0 && !dividing && !square) {
@@ -195,7 +219,7 @@ TAYLOR_SETUP void taylor_list_series(taylor_program *program, int s, int k, int 
     taylor_place at = {s, k, slice->size == 1 ? 0 : -1, 0};
     if (!slice->size) return;
     if (series->kind == TAYLOR_COORDINATE) taylor_list_copy(program, (taylor_place){s, 0, 0, 0}, series->origin, 0, 1);
-    if (series->kind == TAYLOR_INTEGRAL && !k) taylor_list_copy(program, at, series->origin, 0, 1);
+    if (series->kind == TAYLOR_INTEGRAL && !k && slice->first != plan->slices[series->origin].first) taylor_list_copy(program, at, series->origin, 0, 1);
     if (series->kind == TAYLOR_INTEGRAL && k && plan->scheme->series[series->rate].integral < 0)
         taylor_list_copy(program, at, series->rate, k - 1, (fpc_real)1 / k);
     if (series->kind != TAYLOR_RECURRENCE) return;
@@ -240,9 +264,9 @@ TAYLOR_SETUP void taylor_list_system(taylor_program *program, const taylor_stage
 }
 
 /* Gives 0 if memory ran out. Either way the program must be released. */
-TAYLOR_SETUP int taylor_list_steps(taylor_program *program, taylor_plan *plan, int tile) {
+TAYLOR_SETUP int taylor_list_steps(taylor_program *program, taylor_plan *plan, int tile, int planes) {
     const taylor_scheme *scheme = plan->scheme;
-    *program = (taylor_program){.plan = plan, .tile = tile, .inverted = taylor_allocate(plan, (size_t)scheme->count, 1)};
+    *program = (taylor_program){.plan = plan, .tile = tile, .planes = planes, .inverted = taylor_allocate(plan, (size_t)scheme->count, 1)};
     for (int k = 0; k <= plan->order && !plan->failed; k++) {
         for (const taylor_stage *stage = scheme->stage; stage < scheme->stage + scheme->stages; stage++) {
             if (stage->system >= 0) taylor_list_system(program, stage, k);

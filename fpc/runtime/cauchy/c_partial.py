@@ -26,6 +26,16 @@ def partial_tables(scheme: Scheme, functions: Sequence[str]) -> str:
     return "\n".join(pieces) + "\n"
 
 
+def is_planar(scheme: Scheme) -> bool:
+    """Whether it is in two space variables and has products, all without weights."""
+    series = scheme.series
+    return (
+        len(series[0].degrees) == 3
+        and any(one.products or one.divisor is not None for one in series)
+        and not any(one.weighted for one in series)
+    )
+
+
 def features(scheme: Scheme) -> Iterator[str]:
     """The C leaves out what the problem lacks, and so builds sooner."""
     series = scheme.series
@@ -37,6 +47,7 @@ def features(scheme: Scheme) -> Iterator[str]:
         "SQUARING": squaring or any(one.divisor == i for i, one in enumerate(series)),
         "WEIGHTED": any(one.weighted and one.degrees[0] for one in series),
         "DIVIDING": dividing,
+        "PLANAR": is_planar(scheme),
         "SYSTEMS": len(scheme.systems),
         "CHECKS": len(scheme.checks),
     }

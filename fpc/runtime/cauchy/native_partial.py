@@ -8,11 +8,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from fpc.runtime.building import build_library
-from fpc.runtime.cauchy.c_partial import partial_tables
+from fpc.runtime.cauchy.c_partial import is_planar, partial_tables
 from fpc.runtime.cauchy.job import Job
 from fpc.runtime.cauchy.native_call import Stretch, Supplied, share_out
+from fpc.runtime.cauchy.needs import Needs
 from fpc.runtime.cauchy.scheme import Scheme
 from fpc.runtime.cauchy.terms import term_count
+
+PLANE_DEPTH = 6  # TAYLOR_PLANE_DEPTH in C
 
 
 class NativePartial:
@@ -29,17 +32,26 @@ class NativePartial:
         self.scheme, self.supplied, self.names = scheme, supplied, names
         self.sources, self.is_complex = sources, is_complex
         self.arities = supplied.arities(scheme)
+        self.built = functools.cache(self.build)
+        self.function = functools.cache(self.choose)
 
-    @functools.cached_property
-    def function(self) -> Callable[[Any], int]:
+    def build(self, in_planes: bool) -> Callable[[Any], int]:
+        """A library with one way to multiply builds sooner than one with both."""
         tables = partial_tables(self.supplied.scheme(self.scheme), self.names)
-        flags = (f"-DCY_COMPLEX={int(self.is_complex)}",)
+        unused = "TILES" if in_planes else "PLANES"
+        flags = (f"-DCY_COMPLEX={int(self.is_complex)}", f"-DCY_{unused}=0")
         return build_library(
             self.sources[0], tables, self.sources[1], flags=flags
         ).fpc_taylor
 
+    def choose(self, order: int) -> Callable[[Any], int]:
+        shallow = order <= PLANE_DEPTH and is_planar(self.scheme)
+        return self.built(
+            shallow and Needs(self.scheme).extent(order)[0] <= PLANE_DEPTH
+        )
+
     def taylor(self, job: Job) -> None:
-        series, function = self.scheme.series, self.function
+        series, function = self.scheme.series, self.function(job.order)
         variables = len(series[0].degrees)
         products = sum(len(one.products) + (one.divisor is not None) for one in series)
         effort = products * term_count(2 * variables, job.order)

@@ -71,7 +71,7 @@ def engine_texts(
         *_files("workspace", *["operations"] * bool(method)),
     ]
     if not method:
-        return "\n".join(before), "\n".join([*_files("convolve", "partial"), definitions])
+        return "\n".join(before), "\n".join([*_files("convolve", "planes", "partial"), definitions])
     name = method_class(method).__name__
     aliases = [
         f"#define cy_Method{end} cy_{name}{end}" for end in ("", "_new", "_begin", "_advance")
