@@ -2,6 +2,7 @@
 
 An `fp` block is a program, and a `text` block right after it is its output. `python` blocks share
 one namespace, and may be doctests. A `console` block has commands and what they print.
+A `c` block is saved under the name in its first line.
 A warning is a failure.
 """
 
@@ -76,6 +77,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             run_program(code, output)
         elif language == "python":
             run_python(code, namespace)
+        elif language == "c" and (name := re.match(r"/\* (\S+\.c) \*/\n", code)):
+            Path(name[1]).write_text(code, encoding="utf-8")
         elif language == "console":
             run_commands(code)
 

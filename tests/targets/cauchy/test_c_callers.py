@@ -49,7 +49,7 @@ def sanitizing(tmp_path_factory):
     (folder / "probe.c").write_text(
         "#include <stdlib.h>\nint main(int n, char **v) { return ((char *)malloc(1))[n]; }"
     )
-    for compiler in filter(shutil.which, ("gcc", "clang")):
+    for compiler in filter(shutil.which, ("clang", "gcc")):  # the first builds much sooner
         command = f"{compiler} -O0 -march=native {SANITIZERS}"
         built = subprocess.run([*command.split(), "probe.c"], cwd=folder, capture_output=True)
         if not built.returncode:
