@@ -66,6 +66,8 @@ class Listing:
         elif len(one.terms) + len(one.products) == 1:
             name, word = self._of_one_addend(one), "product" if one.products else "term"
             name += "" if one.divisor is None else f"_over_{names[one.divisor]}"
+        elif len(one.terms) == 2 and not one.products and one.divisor is None:
+            name = self._of_two_terms(*sorted(one.terms, key=lambda term: term.number == -1))
         return name if 0 < len(name) <= _LONGEST_NAME else f"{word}{index}"
 
     def _of_one_addend(self, one: Series) -> str:
@@ -78,6 +80,15 @@ class Listing:
             return f"number_{number_text(number).replace('-', 'minus_')}" if is_number else ""
         prefix = "d_" if axis is not None else "" if factor is None else f"{names[factor]}_times_"
         return prefix + names[series]
+
+    def _of_two_terms(self, first: Term, second: Term) -> str:
+        """Such as x_minus_y. Terms with factors would make a name that is hard to read."""
+        names = []
+        for number, factor, series, axis, mode in (first, second):
+            if number not in (1, -1) or factor is not None or mode or first.number == -1:
+                return ""
+            names.append("d_" * (axis is not None) + self._names[series])
+        return ("_plus_" if second.number == 1 else "_minus_").join(names) if all(names) else ""
 
     def statements(self) -> list[str]:
         lines = (

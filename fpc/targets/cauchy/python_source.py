@@ -137,16 +137,17 @@ class ProblemWriter:
     def _engines(self) -> Code:
         """A function that makes the engine for real or for complex numbers."""
         forms, read = self._problem.forms, dict[int, Code]()
-        lines = []
+        returns: list[Code] = []
         for is_complex, form in reversed(forms.items()):
             if isinstance(form, str):
                 made = call("refuse", form)
             else:
                 read[id(form)] = read.get(id(form)) or self._scheme(form, is_complex)
                 made = self._engine(read[id(form)], form, is_complex)
-            indent = 8 if is_complex and len(forms) > 1 else 4
-            lines += ["    if is_complex:"] * (indent == 8)
-            lines.append(" " * indent + made.after("return ").lines(indent))
+            returns.append(made.after("return "))
+        lines = [" " * 4 + returns[-1].lines(4)]
+        if returns[0].lines() != returns[-1].lines():
+            lines[:0] = ["    if is_complex:", " " * 8 + returns[0].lines(8)]
         name = self._private("engine")
         self._imports.add("from typing import Any")
         self._bindings.append(
@@ -175,7 +176,7 @@ class ProblemWriter:
                 supplied,
                 Code(f"{words(names).text}.split()"),
                 self._sources(names),
-                is_complex,
+                Code("is_complex") if len(problem.forms) > 1 else is_complex,
             ]
         elif problem.is_ordinary:
             kind = method_class(problem.method)

@@ -18,9 +18,8 @@ def summary_of(problem: Problem, calls: list[str]) -> Summary:
         series = [one for one in scheme.series if one.kind == "recurrence"]
         products = sum(len(one.products) + (one.divisor is not None) for one in series)
         others = sum(len(one.terms) + (one.start is not None) for one in series)
-        lines.append(
-            f"Operations on series: {products + others:,}, of them {products:,} convolutions."
-        )
+        convolutions = f"{products:,} convolution{'s' * (products != 1)}"
+        lines.append(f"Operations on series: {products + others:,}, of them {convolutions}.")
     return Summary(problem.spec.text, "\n".join(lines))
 
 
