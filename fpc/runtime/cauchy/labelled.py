@@ -88,7 +88,7 @@ class LabelledOutputs:
                 order, **{k: values[k] for k in values.keys() - spare}
             )
         except ValueError as error:
-            cause = str(error).replace(f"{self.name}.taylor", owner)
+            cause = str(error).replace(f"{self.name}_outputs.taylor", owner)
             if cause.endswith(DATA_HINT):
                 cause = cause.replace("this order needs", "the outputs need")
                 cause = f"{cause.rpartition(':')[0]}: pass the data for a higher order"

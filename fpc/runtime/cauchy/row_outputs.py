@@ -95,7 +95,8 @@ class RowOutputs:
         mask = functools.reduce(np.logical_or, masks) if masks else None
         reached = reached if mask is None else reached & ~mask
         if self.sloped:
-            arguments += [*slopes(dense()._details, self.sloped), np.full(1, np.nan)]
+            rough = slopes(dense()._details, details.times, self.sloped)
+            arguments += [*rough, np.full(1, np.nan)]
         arguments = list(map(widened, arguments))
         arguments += [member for array in given.arrays.values() for member in array]
         # Declared functions see only the rows that exist.
@@ -129,10 +130,13 @@ def shaped(owner: str, details: Details, table: Table, start: int, own: Shape) -
     return with_mask(members, table.mask)
 
 
-def slopes(details: Details, fields: list[int]) -> Array:
-    """At each row, by the polynomials of its step. A row without one gets nan."""
-    log, times, width = details.steps, details.times, details.terms.shape[1]
-    direction, count = (-1 if times[-1] < times[0] else 1), len(details.ending.ends)
+def slopes(details: Details, times: Array, fields: list[int]) -> Array:
+    """At each time, by the polynomials of its step. Without any step they are nan."""
+    log, width = details.steps, details.terms.shape[1]
+    direction, count = (
+        (-1 if details.times[-1] < times[0] else 1),
+        len(details.ending.ends),
+    )
     found = np.full((len(fields), len(times), count), np.nan, details.out.dtype)
     proper = np.flatnonzero(np.isfinite(log.values[:, 0]))  # the others are instants
     bounds = log.members[proper].searchsorted(np.arange(count + 1))

@@ -8,7 +8,7 @@ from fpc.errors import FormulaError
 from fpc.ir.taylor.prolongation import with_outputs_as_unknowns
 from fpc.targets.cauchy.output_kernels import labels_of
 from fpc.targets.cauchy.problem import Problem, compiled
-from fpc.targets.names import field_name
+from fpc.targets.names import field_name, fresh_name
 from fpc.targets.options import Options
 
 
@@ -20,7 +20,10 @@ def series_problem(problem: Problem, options: Options) -> Problem:
     derived = compiled(with_outputs_as_unknowns(problem.spec._replace(outputs=outputs)), options)
     signature = copy.copy(derived.signature)
     signature.written = tuple(output.label for output in outputs)
-    signature.unknowns = tuple(map(field_name, signature.written))
+    names: dict[str, None] = {}
+    for label in signature.written:  # e[1] and e_1 have one spelling
+        names[fresh_name(field_name(label), names)] = None
+    signature.unknowns = tuple(names)
     cut = {
         id(form): form._replace(unknowns=form.unknowns[-len(outputs) :])
         for form in derived.forms.values()

@@ -87,6 +87,7 @@ class OutputsWriter:
         self._taken.add(name)
         try:
             derived = series_problem(self._problem, self._options)
+            derived.signature.name += "_outputs"
             self.sections.append(ProblemWriter(derived, self._target, self._taken).section(name))
         except FormulaError as error:
             return error.cause

@@ -191,3 +191,12 @@ def test_means():
     expected = cell * np.exp(0.1) * np.expm1(step) / step
     assert_close(series.mean(t=(0, step), x=(x + 0.1, x - 0.1), y=0.05), [expected])
     assert_close(series.mean(y=(0.1, 0.1)), series(y=0.1))
+
+
+def test_labels_with_one_spelling():
+    labels = "OUTPUT R(e[1] := y); OUTPUT R(e_1 := 2*y); OUTPUT R(lambda := 3*y)"
+    p = block(f"UNKNOWN y; EQUATION DER(y,t) = y; {labels}")
+    series, path = p.taylor(0, y=1).outputs, p.integrate([0], y=1).outputs
+    assert series.unknowns == path._fields == ("e_1", "e_1_", "lambda_")
+    assert [series.coefficient(name, 0) for name in path._fields] == [1, 2, 3]
+    assert_close(tuple(path), [[1], [2], [3]])
