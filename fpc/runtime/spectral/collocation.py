@@ -130,9 +130,8 @@ class Collocation:
         exponents = length * self._exponents
         count = 0 if self._dynamics.is_linear else self.order
         spectral = self._dynamics.grid.spectral_type
-        if (
-            self._modes is None and self._exponents.any()
-        ):  # each mode's matrix lies together
+        if self._modes is None and self._exponents.any():
+            # Each mode's matrix lies together in memory.
             table = np.empty((len(exponents), len(shares), 1 + count), spectral)
             table = table.transpose(1, 2, 0)
         else:
