@@ -1,11 +1,13 @@
 """Taylor coefficients from spatial data, beside DACE.
 
-fpc takes 20,000 points in one call, and its time includes allocating the result. DACE takes 20 of
-them in turn, by Picard iteration, with the fewest products that the equations allow; putting its
-data in and taking its coefficients out are not timed. The share of the peak counts the
-multiply-adds of the plain recurrences: one product for Burgers' equation (8,855), and two
-quotients and five products for Euler's, each through the order. The peak is that of twelve
-independent chains of multiply-adds in registers, on the same core.
+fpc takes 20,000 points in one call, and its time includes allocating the result, which takes
+over the memory of an earlier one. DACE takes 20 of them in turn, by Picard iteration, with the
+fewest products that the equations allow; putting its data in and taking its coefficients out are
+not timed.
+
+The share of the peak counts the multiply-adds of the plain recurrences: one product for Burgers'
+equation (8,855), and two quotients and five products for Euler's, each through the order. The peak
+is that of twelve independent chains of multiply-adds in registers, on the same core.
 """
 
 from __future__ import annotations
@@ -84,12 +86,10 @@ def rows() -> Iterator[Row]:
     burgers = compare(fpc.loads(BURGERS, "native").burgers, burgers_rates, 20)
     euler = compare(fpc.load(EULER, "native").euler, euler_rates, 6, gamma=GAMMA)
     peak = multiply_add_peak()
-    for work, (ours, theirs), goal, count in (
-        ("Burgers, order 20", burgers, 500, math.comb(19 + 4, 4)),
-        ("2-D Euler, order 6", euler, 200, 7 * (math.comb(6 + 6, 6) - 7)),
+    for work, (ours, theirs), goal, count, share in (
+        ("Burgers, order 20", burgers, 500, math.comb(19 + 4, 4), None),
+        ("2-D Euler, order 6", euler, 200, 7 * (math.comb(6 + 6, 6) - 7), 0.2),
     ):
         yield time_row(f"{work}, per point", ours, "DACE", theirs, goal)
-        speeds = (f"{figure(speed / 1e9)} G/s" for speed in (count / ours, peak))
-        yield Row(
-            f"{work}, multiply-adds", next(speeds), "core's peak", next(speeds), count / ours / peak
-        )
+        own, most = (f"{figure(speed / 1e9)} G/s" for speed in (count / ours, peak))
+        yield Row(f"{work}, multiply-adds", own, "core's peak", most, count / ours / peak, share)
