@@ -116,3 +116,15 @@ def test_a_common_divisor_is_inverted_only_where_that_cannot_show(tmp_path, form
     right = [1, 5 / 49, 2 / 49, 3 / 49, 1 / 49, 147, -147, -153, -153, -141, 9]
     assert_allclose(f([49, 5, 2]), right, 1e-15)
     assert fpc.compile(source, "c", plain=True).count(" / ") == 2
+
+
+@pytest.mark.parametrize("precision", ["single", "double"])
+def test_poles_and_overflows_of_gamma_are_values_in_plain_numpy(precision):
+    source = """OUTPUT R(a := gamma(x)); OUTPUT R(b := lgamma(x - 1));
+        OUTPUT R(c := IF(x > 0, a*a, 7));"""
+    f = fpc.loads(source, plain=True, precision=precision).evaluate
+    for each in (f, pytest.importorskip("numba").njit(f)):
+        got = [each(x) for x in (-2.0, 0.0, 3.0, 200.0, np.nan)]
+        nan, inf = np.nan, np.inf
+        expected = [[nan, inf, 7], [inf, inf, 7], [2, 0, 4], [inf, math.lgamma(199), inf]]
+        np.testing.assert_allclose(got, [*expected, [nan, nan, 7]], 1e-6)

@@ -25,6 +25,14 @@ from fpc.targets.scalar_renderer import ScalarRenderer
 from fpc.targets.sections import Generated, PythonSection
 
 _LONGEST_INLINE = 40
+# The poles and the overflows, and the value there.
+_WHERE_MATH_RAISES = {
+    "gamma": (
+        "{x} > 171.6243769563027 or -5.6e-309 < {x} < 5.6e-309 or 0 > {x} == {np}.floor({x})",
+        "{np}.nan if {x} <= -1 else {np}.copysign({np}.inf, {x})",
+    ),
+    "lgamma": ("{x} > 2.5599e305 or 0 >= {x} == {np}.floor({x})", "{np}.inf"),
+}
 
 
 def plain_numpy(spec: ModuleSpec, options: Options) -> Generated:
@@ -209,8 +217,20 @@ class _Elementwise(NumpyRenderer):
                 hint="use --precision double, or --target c",
             )
         name = (function.spelling("c", True) or "").replace("tgamma", "gamma")
-        value = self.applied(f"{self.math}.{name}", operands, Type.REAL)
-        return Text(f"{self.module}.{precision.dtype}({value.text})")
+        dtype, (x,) = f"{self.module}.{precision.dtype}", operands
+        if name not in _WHERE_MATH_RAISES:
+            return Text(f"{dtype}({self.math}.{name}({x.text}))")
+        if precision is Precision.SINGLE:
+            x = self.applied(f"{self.module}.float64", operands, Type.REAL)
+        if not x.text.isidentifier():
+            self.define(variable := self.temporary(), x)
+            x = Text(variable)
+        raises, instead = (t.format(x=x.text, np=self.module) for t in _WHERE_MATH_RAISES[name])
+        self.line(f"if {raises}:")
+        self.line(f"    {(value := self.temporary())} = {dtype}({instead})")
+        self.line("else:")
+        self.line(f"    {value} = {dtype}({self.math}.{name}({x.text}))")
+        return Text(value)
 
     def _beside_cut(self, cut: Cut, z: Text) -> Text:
         """Adding zero turns -0.0 into 0.0."""
