@@ -55,10 +55,11 @@ def _free_to_change(routine: Routine) -> set[int]:
 
 
 class _SignSharer(Builder):
+    """Signs move outwards, where a later sum absorbs them."""
+
     def __init__(self) -> None:
         super().__init__(share=True)
-        # A product or a sum by its operands without their signs, and whether it is negated.
-        self._known_values: dict[tuple[object, ...], tuple[int, bool]] = {}
+        self._differences: dict[tuple[int, int], int] = {}
 
     def times_reciprocal(self, dividend: int, divisor: int) -> int:
         reciprocal = self.apply("divide", one := self.whole(1), divisor)
@@ -70,19 +71,19 @@ class _SignSharer(Builder):
         if operation in ("negate", "divide"):
             return self.apply(operation, *operands)
         (left_negative, left), (right_negative, right) = map(self._sign_and_size, operands)
-        right_negative ^= operation == "subtract"
-        if left > right:
-            left, right, left_negative, right_negative = right, left, right_negative, left_negative
-        opposed = left_negative != right_negative
-        is_product = operation == "multiply"
-        key = (left, right) if is_product else (left, right, opposed)
-        negative = opposed if is_product else left_negative
-        if key not in self._known_values:
-            is_sum = not (is_product or opposed)
-            first = self.apply("add", left, right) if is_sum else self.apply(operation, *operands)
-            self._known_values[key] = first, negative and not is_sum
-        value, was_negative = self._known_values[key]
-        return value if negative == was_negative else self.apply("negate", value)
+        opposed = left_negative ^ right_negative ^ (operation == "subtract")
+        if operation == "multiply":
+            value, negative = self.apply("multiply", left, right), opposed
+        elif opposed:
+            return self._difference(*((right, left) if left_negative else (left, right)))
+        else:
+            value, negative = self.apply("add", left, right), left_negative
+        return self.apply("negate", value) if negative else value
+
+    def _difference(self, left: int, right: int) -> int:
+        if left != right and (right, left) in self._differences:
+            return self.apply("negate", self._differences[right, left])
+        return self._differences.setdefault((left, right), self.apply("subtract", left, right))
 
     def _sign_and_size(self, position: int) -> tuple[bool, int]:
         instruction = self.instructions[position]
