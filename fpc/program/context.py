@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from fpc import trampoline
 from fpc.algebra.series import operations
-from fpc.algebra.series.substitution import substitute
 from fpc.algebra.series.truncated import Value
 from fpc.errors import FormulaError, Span
 from fpc.formulas import build
@@ -24,7 +23,7 @@ from fpc.formulas.nodes import (
 )
 from fpc.formulas.posing import Statement
 from fpc.limits import limits, past_limit
-from fpc.program import unknowns
+from fpc.program import modes, unknowns
 from fpc.program.arrays import Array, Quantity, check_indices, members_of, scalar
 from fpc.program.doubts import Doubt, Place
 from fpc.program.literals import number_of
@@ -165,36 +164,14 @@ class Context(ABC):
         binding = self.scope.bindings.get(name)
         if binding and binding.doubts and self.doubts is not None:
             self.doubts |= binding.doubts
-        if binding is None or self._mode(name) == "UNEVAL":
+        if binding is None or modes.mode_of(name, self.scope, self.strongly) == "UNEVAL":
             binding = self.scope.variable(name)
         elif self.strongly or declared.evaluation or declared.simplification:
-            value = trampoline.run(self._evaluated(name, {}, {}))
+            value = modes.evaluated(name, self.scope, self.strongly)
             return self.simplifier.on_reading(name, value)
         if binding.depth < self.scope.depth:
             self._oldest[binding.value] = binding.depth
         return binding.value
-
-    def _mode(self, name: str) -> str:
-        modes = self.scope.declared.evaluation
-        return "STEVAL" if self.strongly else modes.get(name) or modes.get("", "EVAL")
-
-    def _evaluated(self, name: str, path: dict[str, None], done: dict[str, Value]) -> Steps[Value]:
-        """An assigned name's value in its mode. `path` holds the names that wait for it."""
-        value = self.scope.bindings[name].value
-        if self._mode(name) != "STEVAL":
-            return value
-        if name in path:
-            circle = [*itertools.dropwhile(name.__ne__, path), name]
-            raise FormulaError(f"assignments never settle: {' needs '.join(circle)}")
-        if name not in done:
-            path[name] = None
-            replacements: dict[Formula, Value] = {}
-            for variable in variables_of([operations.as_polynomial(value)]):
-                if variable.name in self.scope.bindings and self._mode(variable.name) != "UNEVAL":
-                    replacements[variable] = yield self._evaluated(variable.name, path, done)
-            del path[name]
-            done[name] = substitute(value, replacements) if replacements else value
-        return done[name]
 
     def names(self, expression: tree.Expression, *, single: bool = False) -> Steps[list[str]]:
         """The names that an expression spells: several if an index is a range."""

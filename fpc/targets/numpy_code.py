@@ -1,4 +1,4 @@
-"""A routine as numpy statements: expressions if it is small, and in-place steps if not."""
+"""A routine as numpy expressions. Plain numpy and JAX build on them."""
 
 from __future__ import annotations
 
@@ -6,16 +6,12 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from fpc.errors import FormulaError
 from fpc.formulas.record import Cut, Kind, Record
 from fpc.ir.code import Literal, Type
 from fpc.ir.forms import TypedRoutine
 from fpc.ir.precision import Precision
-from fpc.ir.schedule import Storage
-from fpc.targets.interface import Interface
-from fpc.targets.names import fresh_name
 from fpc.targets.python_text import LINE_LENGTH, bracketed
 from fpc.targets.renderer import (
     ATOM,
@@ -28,19 +24,18 @@ from fpc.targets.renderer import (
     signs,
 )
 
-_MOST_AS_EXPRESSIONS = 150
 _OFF_CUTS = {
     Cut.FROM_ABOVE: "from_above",
     Cut.OUTER_REAL: "off_real_cuts",
     Cut.OUTER_IMAGINARY: "off_imaginary_cuts",
 }
 # The runtime's names, each with its module.
-_SUPPORT = {
+SUPPORT = {
     **dict.fromkeys([*_OFF_CUTS.values(), "whole_power", "require_real"], "principal"),
     "special": "scipy_functions",
     **dict.fromkeys(["factorised", "solved"], "elimination"),
 }
-_UFUNCS = {
+UFUNCS = {
     "negate": "negative",
     "<": "less",
     "<=": "less_equal",
@@ -52,36 +47,6 @@ _UFUNCS = {
     "OR": "logical_or",
     "NOT": "logical_not",
 }
-
-
-class Body(NamedTuple):
-    """A function's text. The caller supplies arrays for `real_work` and then `work`."""
-
-    parameters: list[str]
-    statements: list[str]
-    results: list[str]
-    real_work: list[str]
-    work: list[str]
-    imports: list[str]
-
-
-def numpy_body(form: TypedRoutine, interface: Interface) -> Body:
-    """Statements are indented for a function's body, but for their first lines."""
-    taken = {"np", "complex", "range", *_SUPPORT}
-
-    def local(wish: str) -> str:
-        """Names that start with an underscore belong to the module."""
-        taken.add(name := fresh_name(f"v{wish}" if wish.startswith("_") else wish, taken))
-        return name
-
-    names = interface.arguments, interface.functions, interface.outputs
-    arguments, functions, labels = ([*map(local, group)] for group in names)
-    small = len(form.routine.instructions) <= _MOST_AS_EXPRESSIONS
-    renderer = (NumpyRenderer if small else _InPlace)(form, arguments, functions, labels, taken)
-    statements = renderer.write()
-    results = [renderer.values[position].text for position in form.results]
-    work = (renderer.real_work, renderer.work) if isinstance(renderer, _InPlace) else ([], [])
-    return Body(arguments + functions, statements, results, *work, renderer.import_lines())
 
 
 class NumpyRenderer(Renderer):
@@ -100,7 +65,7 @@ class NumpyRenderer(Renderer):
         return self.applied(f"{self.module}.{name}", self._with_a_type(operands), type)
 
     def support(self, name: str) -> str:
-        self.imports.add(f"from fpc.runtime.{_SUPPORT[name]} import {name}")
+        self.imports.add(f"from fpc.runtime.{SUPPORT[name]} import {name}")
         return name
 
     def literal(self, value: Literal, type: Type) -> Text:
@@ -110,7 +75,7 @@ class NumpyRenderer(Renderer):
         first, last = operands[0], operands[-1]
         # Python's own arithmetic would raise where numpy gives inf or nan.
         if first.literal and last.literal:
-            return self.ufunc(_UFUNCS.get(operation, operation), operands, type)
+            return self.ufunc(UFUNCS.get(operation, operation), operands, type)
         if operation == "square":
             simple = re.fullmatch(r"[\w.]+", first.text)
             return Text(f"{first.within(ATOM)}{'**' if simple else ' ** '}2", type, POWER)
@@ -235,59 +200,6 @@ def lacking_in_extended(function: Record, form: TypedRoutine) -> FormulaError:
         calls.get(function) or next(iter(calls.values()), None),
         hint="use --precision double, or --target c",
     )
-
-
-class _InPlace(NumpyRenderer):
-    """One call a step, into a few work arrays, so that nothing is allocated."""
-
-    most_inlined = 1
-    longest_line = 0
-
-    def plan(self) -> None:
-        super().plan()
-        for position in filter(self.lifetimes.__contains__, self.outputs):
-            self.lifetimes[position] = self.lifetimes[position][0], len(self.form.order)
-        self._storage = storage = Storage(self.lifetimes, self.form.types)
-        own = Type.COMPLEX if self.form.in_complex else Type.REAL
-        letters = {Type.REAL: "r", Type.COMPLEX: "z", Type.TRUTH: "c"} | {own: "t"}
-        self._pools = {
-            type: [self.fresh(f"{letter}{slot}") for slot in range(storage.sizes[type])]
-            for type, letter in letters.items()
-        }
-        self.work = self._pools[own]
-        self.real_work = self._pools[Type.REAL] if self.form.in_complex else []
-        self._ufuncs: dict[str, str] = {}
-
-    def write(self) -> list[str]:
-        statements = super().write()
-        # Looking a name up in numpy takes a tenth of the time of a step.
-        return [f"{local} = np.{name}" for name, local in self._ufuncs.items()] + statements
-
-    def write_value(self, position: int) -> None:
-        slot = self._storage.slots.get(position)
-        self._target = "" if slot is None else self._pools[self.form.types[position]][slot]
-        super().write_value(position)
-
-    def operator(self, operation: str, operands: Sequence[Text], type: Type) -> Text:
-        return self.ufunc(_UFUNCS.get(operation, operation), operands, type)
-
-    def ufunc(self, name: str, operands: Sequence[Text], type: Type) -> Text:
-        if name not in self._ufuncs:
-            self._ufuncs[name] = self.fresh(name)
-        if type is Type.TRUTH:
-            return self.applied(self._ufuncs[name], operands, type)
-        items = [*(each.text for each in self._with_a_type(operands)), f"out={self._target}"]
-        self._listing(f"{self._ufuncs[name]}(", items)
-        return Text(self._target, type)
-
-    def keep(self, position: int, value: Text) -> Text:
-        target = Text(self._target, value.type)
-        if value.text != target.text:
-            self._copy(target, value)
-        return target
-
-    def _copy(self, variable: Text, value: Text) -> None:
-        self.define(variable.text + "[:]" * (variable.type is not Type.TRUTH), value)
 
 
 def _split(text: str, separator: str) -> list[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fpc.ir.forms import TypedRoutine
-from fpc.targets.numpy_code import Body, numpy_body
+from fpc.targets.numpy_body import Body, numpy_body
 from fpc.targets.python_kernel import KernelSection
 from fpc.targets.python_text import bracketed
 
