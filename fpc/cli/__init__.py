@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import signal
@@ -23,6 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     # Formulas hold no cycles, and looking for some would take half of a long program's time.
     gc.set_threshold(200_000, 50, 100)
+    atexit.register(gc.freeze)  # Python's last search for them takes a fifth of a short run
     prepare_streams()
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
