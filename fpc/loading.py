@@ -21,7 +21,7 @@ from fpc.runtime.cache import cache_entry, read_entry, write_entry
 from fpc.runtime.compilers import REMEDY
 from fpc.targets.options import Options
 from fpc.targets.sections import BINDINGS_LINE, SUPPORT_LINE
-from fpc.warning import warn
+from fpc.warning import notice
 
 _noticed_under: dict[str, object] = {}
 
@@ -35,7 +35,7 @@ def default_target(plain: bool = False) -> str:
     # Like Python's own memory of its warnings, this one ends when the filters are replaced.
     if _noticed_under.get(fault) is not warnings.filters:
         _noticed_under[fault] = warnings.filters
-        warn(f"{fault}, so fpc uses the slower numpy target", hint=REMEDY)
+        notice(f"{fault}, so fpc uses the slower numpy target", hint=REMEDY)
     return "numpy"
 
 

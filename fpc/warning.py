@@ -40,13 +40,19 @@ _report: ContextVar[Report | None] = ContextVar("report", default=_in_python)
 _subject: ContextVar[Subject | None] = ContextVar("subject", default=None)
 
 
+def notice(cause: str, hint: str | None = None) -> None:
+    """A warning that is about no place in a program."""
+    if report := _report.get():
+        report(f"fpc: warning: {cause}" + (f"\nhint: {hint}" if hint else ""))
+
+
 def warn(cause: str, span: Span | None = None, hint: str | None = None) -> None:
     """Warn once for each place, whatever the indices. `hint` says what to write instead."""
     report, subject = _report.get(), _subject.get()
     if report is None:
         return
     if subject is None:
-        report(f"fpc: warning: {cause}" + (f"\nhint: {hint}" if hint else ""))
+        notice(cause, hint)
         return
     span = span or subject.span
     if (key := (span, _INDICES.sub("", cause))) not in subject.given:

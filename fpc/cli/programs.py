@@ -37,7 +37,9 @@ def compile_file(options: Namespace) -> int:
 
 def _warn_of_ending(path: str, target: str) -> None:
     hint = f"end its name with {targets.TARGETS[target].endings[0]}"
-    suited = [name for name in targets.TARGETS if targets.suits(path, name)]
-    hint += f", or give --target {' | '.join(suited or targets.TARGETS)}"
+    if suited := [name for name in targets.TARGETS if targets.suits(path, name)]:
+        hint += f", or give --target {' | '.join(suited)}"
+    else:
+        hint += "; no --target writes files with this ending"
     kind = "Python" if target in targets.PYTHON_TARGETS else "code"
-    warning.warn(f"{path!r} gets {kind} for the {target} target, despite its ending", hint=hint)
+    warning.notice(f"{path!r} gets {kind} for the {target} target, despite its ending", hint=hint)
