@@ -33,6 +33,13 @@ class _Slope(NamedTuple):
         return _choice(self.condition, self.value, ZERO)
 
 
+class Cost(NamedTuple):
+    """Of the result, and of making it: a slope visits each edge that it passes along."""
+
+    operations: int
+    visits: int
+
+
 class Sweep:
     """The edges that lead into each node, with the nodes in the order of the sweep."""
 
@@ -63,21 +70,23 @@ class Sweep:
                 turned[edge.source].append(edge._replace(source=node))
         return Sweep(turned, reverse=True)
 
-    def cost(self, seeds: Seeds) -> int:
-        """About how many operations `run` makes. Each direction is one bit."""
+    def cost(self, seeds: Seeds) -> Cost:
+        """An estimate for `run`, in which each direction is one bit."""
         reach: dict[Formula, int] = {}
-        cost = 0
+        cost = visits = 0
         for node, edges in self._edges.items():
             directions = sum(1 << direction for direction in seeds.get(node, ()))
             for edge in edges:
                 arriving = reach[edge.source]
                 scales = edge.factor not in (ONE, MINUS_ONE) and edge.source not in seeds
-                cost += arriving.bit_count() * scales + (arriving & directions).bit_count()
+                steps = scales + (edge.condition is not TRUE)
+                cost += arriving.bit_count() * steps + (arriving & directions).bit_count()
+                visits += arriving.bit_count()
                 directions |= arriving
             reach[node] = directions
             if solves.is_solution(node):
                 cost += 2 * (len(node.operands) - 1) ** 2 * directions.bit_count()
-        return cost
+        return Cost(cost, visits)
 
     def run(self, seeds: Seeds, wanted: Iterable[Formula]) -> list[dict[int, Formula]]:
         """The slopes of the `wanted` nodes, in the directions that reach them."""

@@ -17,6 +17,8 @@ Lineariser = Callable[[Collection[Formula], Reality], Linearisation]
 
 # Where the estimates are this close and this small, both ways are made and counted.
 _CLOSE, _SMALL = 1.5, 20_000
+# Forward through a long sum takes few operations, but quadratic time to find them.
+_FAR = 10
 
 
 def jacobian(
@@ -51,7 +53,10 @@ def jacobian(
         return [[column.get(k, ZERO) for column in columns] for k in range(len(formulas))]
 
     costs = {forward_matrix: forward.cost(by_columns), reverse_matrix: reverse.cost(by_rows)}
-    low, high = sorted(costs.values())
+    fewest, most = sorted(cost.visits for cost in costs.values())
+    if most > max(_FAR * fewest, _SMALL):
+        return min(costs, key=lambda make: costs[make].visits)()
+    low, high = sorted(cost.operations for cost in costs.values())
     if high <= min(_CLOSE * low, _SMALL):
         return min((make() for make in costs), key=size_of)
     return min(costs, key=costs.__getitem__)()

@@ -12,7 +12,7 @@ from language_tools import fault, shown
 
 import fpc
 from fpc.formulas import gradients
-from fpc.formulas.accumulation import Sweep
+from fpc.formulas.accumulation import Cost, Sweep
 
 NAMES = "xyz"
 SHAPES = [
@@ -40,7 +40,7 @@ def random_formula(chance, depth):
 def direction(request, monkeypatch):
     """Makes one direction look free."""
     wanted = request.param == "reverse"
-    monkeypatch.setattr(Sweep, "cost", lambda sweep, seeds: int(sweep._reverse != wanted))
+    monkeypatch.setattr(Sweep, "cost", lambda sweep, seeds: Cost(int(sweep._reverse != wanted), 0))
     monkeypatch.setattr(gradients, "_SMALL", 0)
 
 
@@ -150,3 +150,14 @@ def test_a_tall_jacobian_is_taken_forward():
     before = "ARRAY v[1..200]; a := x; FOR k := 1 TO 200 DO a := sin(a*y); v[k] := a END FOR;"
     code = fpc.compile(program("x, y", "JACOBIAN(v, [x, y])", before=before))
     assert int(re.search(r"([\d,]+) operations", code)[1].replace(",", "")) < 2000
+
+
+@pytest.mark.parametrize("function", ["SUM(k, 1, 300, q[k]^2)", "max(q[1..300])"])
+def test_a_long_chain_is_swept_once(function, monkeypatch):
+    sums, add_up = [], Sweep._sum
+    monkeypatch.setattr(Sweep, "_sum", lambda *given: sums.append(1) or add_up(*given))
+    source = f"ARRAY q[1..300]; OUTPUT R(g := GRADIENT({function}, q));"
+    q = np.sin(np.arange(300.0))
+    expected = 2 * q if "SUM" in function else 1.0 * (q == q.max())
+    np.testing.assert_array_equal(fpc.loads(source, "numpy").evaluate(q), expected)
+    assert 300 <= len(sums) < 3000
