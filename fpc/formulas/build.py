@@ -30,7 +30,13 @@ from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 
 
+# Indices and counts come and go in every loop, and a node takes long to make.
+_SMALL_INTEGERS = {k: Number(Gaussian(k)) for k in range(-8, 129)}
+
+
 def number(value: int | fmpq) -> Number:
+    if type(value) is int and value in _SMALL_INTEGERS:
+        return _SMALL_INTEGERS[value]
     return Number(Gaussian(value))
 
 

@@ -16,11 +16,12 @@ _NOTHING = fmpq(0)
 class Gaussian:
     """The number `real + i*imag`, with rational parts. Immutable."""
 
-    __slots__ = ("imag", "real")
+    __slots__ = ("_hash", "imag", "real")
 
     def __init__(self, real: int | fmpz | fmpq, imag: int | fmpq = _NOTHING) -> None:
         self.real = real if isinstance(real, fmpq) else fmpq(real)
         self.imag = imag if isinstance(imag, fmpq) else fmpq(imag)
+        self._hash: int | None = None
 
     def __repr__(self) -> str:
         return f"Gaussian({self.real}, {self.imag})"
@@ -29,7 +30,9 @@ class Gaussian:
         return isinstance(other, Gaussian) and self.real == other.real and self.imag == other.imag
 
     def __hash__(self) -> int:
-        return hash((self.real.p, self.real.q, self.imag.p))
+        if self._hash is None:
+            self._hash = hash((self.real.p, self.real.q, self.imag.p))
+        return self._hash
 
     def __bool__(self) -> bool:
         return bool(self.real or self.imag)

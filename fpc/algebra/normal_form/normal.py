@@ -22,6 +22,7 @@ from fpc.formulas.nodes import Expanded, Formula, Number, Variable
 from fpc.formulas.numbers import Gaussian
 
 _I = (IMAGINARY_UNIT,)
+_NUMBERS, _ONE = context(0), polynomials.one(0)
 
 
 class Normal:
@@ -42,7 +43,7 @@ class Normal:
     @staticmethod
     def of(value: Gaussian | int | fmpq) -> Normal:
         if not isinstance(value, Gaussian):
-            return Normal((), context(0).constant(value))
+            return Normal((), _NUMBERS.constant(value), _ONE)
         if value.imag:
             return Normal(_I, context(1).gen(0) * value.imag + value.real)
         return Normal.of(value.real)
@@ -78,7 +79,7 @@ class Normal:
     @property
     def is_complex(self) -> bool:
         """Whether i is among the generators."""
-        return self.generators[-1:] == _I
+        return self.generators[-1] is IMAGINARY_UNIT if self.generators else False
 
     @property
     def is_plain(self) -> bool:
@@ -96,7 +97,12 @@ class Normal:
 
     @property
     def size(self) -> int:
-        return len(self.top) + len(self.bottom)
+        return len(self.at_hand.top) + len(self.bottom)
+
+    @property
+    def at_hand(self) -> Normal:
+        """The same value, over whichever generators need no move."""
+        return self
 
     @property
     def numerator(self) -> Normal:
@@ -135,7 +141,11 @@ class Normal:
         return result
 
     def _moved(self, generators: Generators, places: Mapping[Formula, int]) -> Normal:
+        if (source := self.at_hand) is not self:
+            return source._moved(generators, places)
         target = context(len(generators))
+        if not self.generators:
+            return Normal(generators, target.constant(self.top.leading_coefficient()))
         positions = {k: places[g] for k, g in enumerate(self.generators) if g in places}
         bottom = None if self.is_polynomial else polynomials.moved(self.bottom, positions, target)
         return Normal(generators, polynomials.moved(self.top, positions, target), bottom)
@@ -150,6 +160,8 @@ class Normal:
         """A node with this value: a number or a variable where it is one."""
         if (value := self.number()) is not None:
             return Number(value)
+        if len(self.top) > 1 and self.is_polynomial and self.used() != self.generators:
+            return Expanded(_Trimmed(self))
         normal = self.trimmed()
         (first, *others), top = normal.generators, normal.top
         if isinstance(first, Variable) and not others and normal.is_polynomial:
@@ -265,17 +277,52 @@ class Normal:
         return top if self.is_polynomial else top / _polynomial_at(self.denominator, images)
 
 
+class _Trimmed(Normal):
+    """A polynomial of several terms without its unused generators, moved when `top` is first read.
+
+    A move costs more than most arithmetic, and the next user often wants another context anyway.
+    """
+
+    __slots__ = ("_wide",)
+
+    def __init__(self, wide: Normal) -> None:
+        self._wide: Normal | None = wide
+        self._used = self.generators = wide.used()
+        self._hash = hash(wide)
+        self.bottom = polynomials.one(len(self.generators))
+
+    def __getattr__(self, name: str) -> Poly:
+        if name != "top":
+            raise AttributeError(name)
+        if (wide := self._wide) is not None:
+            self.top, self._wide = wide.trimmed().top, None
+        return self.top
+
+    @property
+    def at_hand(self) -> Normal:
+        return self._wide or self
+
+    def __bool__(self) -> bool:
+        return True
+
+    def number(self) -> Gaussian | None:
+        return None
+
+    def formula(self) -> Formula:
+        return Expanded(self)
+
+
 NOUGHT, UNITY = Normal.of(0), Normal.of(1)
 I, PI = Normal.of(Gaussian(0, 1)), Normal.generator(build.PI)  # noqa: E741
 
 
 def aligned(normals: Sequence[Normal]) -> list[Normal]:
     """The same values over one tuple of generators."""
-    rings = dict.fromkeys(normal.generators for normal in normals)
+    rings = {normal.generators for normal in normals}
     if len(rings) <= 1:
         return list(normals)
-    generators = in_order(dict.fromkeys(g for ring in rings for g in ring))
-    polynomials.check_size(sum(len(normal.top) for normal in normals) / 2, len(generators), 0)
+    generators = in_order(set().union(*rings))
+    polynomials.check_size(sum([len(normal.top) for normal in normals]) / 2, len(generators), 0)
     places = {g: k for k, g in enumerate(generators)}
     return [n if n.generators == generators else n._moved(generators, places) for n in normals]
 

@@ -24,6 +24,7 @@ from fpc.formulas.nodes import (
     Quotient,
     Shaped,
     Term,
+    Variable,
     fold,
 )
 from fpc.formulas.numbers import Gaussian
@@ -36,6 +37,7 @@ _Terms = tuple[list[Term], list[Formula]]
 class Speller:
     def __init__(self, ranking: Ranking) -> None:
         self.order = Order(ranking)
+        self._ranking = ranking
         self._spelt: dict[Formula, Formula] = {}
 
     def spell(self, formula: Formula) -> Formula:
@@ -44,6 +46,8 @@ class Speller:
 
     def in_order(self, generators: Sequence[Formula]) -> list[Formula]:
         """The generators other than i, in the order of printing."""
+        if all(type(g) is Variable for g in generators):
+            return sorted(generators, key=lambda variable: self._ranking(variable.detail))
         others = (g for g in generators if g is not build.IMAGINARY_UNIT)
         return sorted(others, key=lambda g: self._place(self.spell(g) if g.operands else g))
 

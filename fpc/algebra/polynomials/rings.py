@@ -23,6 +23,7 @@ Poly: TypeAlias = fmpq_mpoly
 # A term that needs more room than this counts as several against the limit.
 _BYTES_PER_TERM = 64
 _SMALL_PRODUCT, _SMALL_SUM = 64, 2000
+_FEW_BITS = 3000
 _ROWS_FOR_RANK = 200
 _LOW_DEGREE = 50
 _FEW_TERMS = 16
@@ -144,7 +145,7 @@ def product(a: Poly, b: Poly) -> Poly:
     pairs = len(a) * len(b)
     if pairs <= _SMALL_PRODUCT:
         bits = a.leading_coefficient().height_bits() + b.leading_coefficient().height_bits()
-        if bits < 3000:
+        if bits < _FEW_BITS:
             return a * b
     width, bits = width_of(a), sampled_bits(a) + sampled_bits(b)
     check_size(max(len(a), len(b)), width, bits)
@@ -160,9 +161,11 @@ def product(a: Poly, b: Poly) -> Poly:
 
 def dot(pairs: Sequence[tuple[Poly, Poly]]) -> Poly:
     """The sum of the products. A small one is checked only once it is made."""
-    is_small = sum(len(a) * len(b) for a, b in pairs) <= _SMALL_SUM
-    result = reduce(add, starmap(mul if is_small else product, pairs))
-    check_size(len(result), width_of(result), result.leading_coefficient().height_bits())
+    count = sum([len(a) * len(b) for a, b in pairs])
+    result = reduce(add, starmap(mul if count <= _SMALL_SUM else product, pairs))
+    bits = result.leading_coefficient().height_bits()
+    if count > _SMALL_PRODUCT or bits >= _FEW_BITS:
+        check_size(len(result), width_of(result), bits)
     return result
 
 

@@ -205,6 +205,8 @@ class Arithmetic:
             return value
         if isinstance(value, Series):
             return self._transposed(value, scale, degree, length)
+        if found := polynomial.as_series(value, scale, degree, length):
+            return found
         order, width = fmpq(degree + 1, scale.root), fmpq(length, scale.root)
         return self.expand(value.formula(), scale, order, width, self.approach)
 
@@ -244,6 +246,8 @@ class Arithmetic:
         if isinstance(b, Series) and b.variable is not leader.variable:
             if b.nests(leader.variable) and not leader.nests(b.variable):
                 leader = b
+        if isinstance(a, Series) and isinstance(b, Series) and a.scale == b.scale:
+            return a, b, min(a.degree, b.degree)
         variable = leader.variable
         length = max(len(leader.coefficients), 1) if by_length else 0
         wanted = min(leader.degree, length - 1) if by_length else leader.degree
@@ -300,6 +304,8 @@ def _rational(value: Coefficient) -> fmpq | None:
 
 
 def in_one_ring(coefficients: Sequence[Coefficient]) -> list[Coefficient]:
+    if Series not in map(type, coefficients):
+        return list(aligned(coefficients))  # type: ignore[arg-type]
     normals = iter(aligned([c for c in coefficients if isinstance(c, Normal)]))
     return [next(normals) if isinstance(c, Normal) else c for c in coefficients]
 

@@ -19,6 +19,7 @@ from fpc.algebra.series.truncated import (
     Series,
     Undetermined,
     Value,
+    any_holds,
     holds,
     scaled,
 )
@@ -70,6 +71,14 @@ def from_terms(terms: Iterable[tuple[int | fmpq, Coefficient]], remainder: Serie
     result = validated(operation, [remainder, *(coefficient for _, coefficient in terms)])
     assert isinstance(result, Series)
     return result
+
+
+def power_series(variable: Variable, coefficients: list[Coefficient]) -> Series:
+    scale = Scale(variable)
+    if Series in map(type, coefficients) or any_holds(coefficients, variable):
+        return from_terms(enumerate(coefficients), Series(scale, len(coefficients)))
+    check_limit("degree", len(coefficients) - 1)
+    return Series(scale, 0, _shared(coefficients))
 
 
 def _shared(coefficients: list[Coefficient]) -> list[Coefficient]:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from flint import fmpq
 
 from fpc.algebra.normal_form.identities import settled
-from fpc.algebra.normal_form.normal import Normal
+from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.algebra.polynomials import gaussian, rings
 from fpc.algebra.polynomials.rings import Poly
-from fpc.algebra.series.truncated import Coefficient
+from fpc.algebra.series.scale import Scale
+from fpc.algebra.series.truncated import Coefficient, Series
 from fpc.formulas.nodes import Formula
 
 # The weight of the j-th given term in the k-th term of a recurrence.
@@ -42,7 +44,7 @@ class Ring:
 
     def product(self, p: Sequence[Poly], q: Sequence[Poly]) -> Iterable[Poly]:
         """As many coefficients as each factor has."""
-        if all(a is b for a, b in zip(p, q, strict=True)):
+        if all(map(operator.is_, p, q)):
             return self._square(p)
         p, q = sorted((p, q), key=lambda side: sum(map(bool, side)))
         present = [(j, c) for j, c in enumerate(p) if c]
@@ -80,6 +82,17 @@ def unwrapped(coefficients: Sequence[Coefficient]) -> tuple[Ring, list[Poly]] | 
             return None
         polys.append(c.top)
     return Ring(first), polys
+
+
+def as_series(value: Normal, scale: Scale, degree: int, length: int) -> Series | None:
+    """A polynomial about 0, through `degree` and `length` long. None for any other value."""
+    is_plain = value.is_polynomial and not any(g.operands for g in value.generators)
+    if not is_plain or scale != Scale(scale.variable):
+        return None
+    parts = value.by_powers(scale.variable)
+    low = min(parts)
+    steps = range(low, max(degree + 1, low + max(length, 1)))
+    return Series(scale, low, [parts[k].trimmed() if k in parts else NOUGHT for k in steps])
 
 
 def at_numbers(

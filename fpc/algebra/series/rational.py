@@ -18,6 +18,8 @@ _FEWEST_TERMS = 6
 
 def rationals(coefficients: Sequence[Coefficient]) -> list[fmpq] | None:
     """The coefficients as numbers, if they are rational and many enough to gain."""
+    if len(coefficients) < _FEWEST_TERMS:
+        return None
     numbers = []
     for coefficient in coefficients:
         if not (isinstance(coefficient, Normal) and coefficient.is_polynomial):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from flint import fmpq
@@ -25,7 +26,7 @@ class Scale(NamedTuple):
     @property
     def logarithm(self) -> Variable:
         """Stands for ln(h) in coefficients. No program can spell its name."""
-        return Variable(f"ln({self.variable.name})")
+        return _logarithm_of(self.variable)
 
     @property
     def base(self) -> Formula:
@@ -56,3 +57,8 @@ class Scale(NamedTuple):
     def logarithm_written_out(self) -> Formula:
         logarithm = Call(LN, self.base)
         return logarithm if self.point else build.negate(logarithm)
+
+
+@lru_cache(maxsize=64)
+def _logarithm_of(variable: Variable) -> Variable:
+    return Variable(f"ln({variable.name})")

@@ -45,7 +45,9 @@ class Series:
         self, scale: Scale, low: int, coefficients: Iterable[Coefficient] = (), logs: int = 0
     ) -> None:
         known = tuple(coefficients)
-        zeros = next((k for k, coefficient in enumerate(known) if coefficient), len(known))
+        zeros = 0
+        while zeros < len(known) and not known[zeros]:
+            zeros += 1
         self.scale = scale
         self.low = low + zeros
         self.coefficients: tuple[Coefficient, ...] = known[zeros:]
@@ -79,8 +81,7 @@ class Series:
     @property
     def has_logarithm(self) -> bool:
         if self._has_logarithm is None:
-            logarithm = self.scale.logarithm
-            self._has_logarithm = any(holds(c, logarithm) for c in self.coefficients)
+            self._has_logarithm = any_holds(self.coefficients, self.scale.logarithm)
         return self._has_logarithm or self.logs > 0
 
     @property
@@ -162,7 +163,11 @@ def scaled(value: Coefficient, factor: int | fmpq) -> Coefficient:
         return value
     if isinstance(value, Normal):
         return value.scaled(factor)
-    return value.mapped(lambda normal: normal.scaled(factor)) if factor else NOUGHT
+    return (
+        value.with_coefficients([scaled(c, factor) for c in value.coefficients])
+        if factor
+        else NOUGHT
+    )
 
 
 def series_within(values: Iterable[Coefficient]) -> Iterator[Series]:
@@ -170,7 +175,8 @@ def series_within(values: Iterable[Coefficient]) -> Iterator[Series]:
     for value in values:
         if isinstance(value, Series):
             yield value
-            yield from series_within(value.coefficients)
+            if Series in map(type, value.coefficients):
+                yield from series_within(value.coefficients)
 
 
 def normals_within(values: Iterable[Coefficient]) -> Iterator[Normal]:
@@ -183,10 +189,25 @@ def holds(value: Coefficient, variable: Variable) -> bool:
     if isinstance(value, Series):
         if value.variable is variable or moves_point(variable, value.scale):
             return True
-        return any(holds(c, variable) for c in value.coefficients)
+        return any_holds(value.coefficients, variable)
     if value.is_plain:
         return variable in value.generators and variable in value.used()
     return variable in variables_of(value.used())
+
+
+def any_holds(values: Iterable[Coefficient], variable: Variable) -> bool:
+    """Coefficients mostly share their generators, and then one look at these will do."""
+    cleared = None
+    for value in values:
+        if isinstance(value, Normal):
+            if value.generators is cleared:
+                continue
+            if value.is_plain and variable not in value.generators:
+                cleared = value.generators
+                continue
+        if holds(value, variable):
+            return True
+    return False
 
 
 def moves_point(variable: Variable, scale: Scale) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fpc.algebra.normal_form.normalise import normal_form
-from fpc.algebra.series.construction import as_coefficient, from_terms, series_of
+from fpc.algebra.series.construction import as_coefficient, power_series, series_of
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.series.scale import Scale
 from fpc.algebra.series.truncated import Series, Value, as_value
@@ -20,8 +20,7 @@ from fpc.trampoline import Steps
 def _given_series(call: Application, context: Context) -> Steps[Value]:
     variable = yield from context.variable(call.arguments[0])
     listed = yield from context.listed(call.arguments[1:])
-    coefficients = [as_coefficient(value) for value, _ in listed]
-    return from_terms(enumerate(coefficients), Series(Scale(variable), len(listed)))
+    return power_series(variable, [as_coefficient(value) for value, _ in listed])
 
 
 def _subject(

@@ -22,6 +22,7 @@ def polynomial_text(value: Value, speller: Speller) -> str | None:
     places = {variable: k for k, variable in enumerate(ordered)}
     # FLINT takes only ASCII names, so it prints fields for `format` to fill in.
     fields = fmpq_mpoly_ctx.get([f"{{{k}}}" for k in places.values()], "deglex")
-    positions = {k: places[variable] for k, variable in enumerate(value.operands)}
-    text = str(polynomials.moved(value.normal.top, positions, fields))
+    normal = value.normal.at_hand
+    positions = {k: places[g] for k, g in enumerate(normal.generators) if g in places}
+    text = str(polynomials.moved(normal.top, positions, fields))
     return text.replace(" ", "").format(*(variable.detail for variable in ordered))
