@@ -16,6 +16,7 @@ from fpc.algebra.normal_form.constants import is_constant
 from fpc.algebra.normal_form.generators import is_compound
 from fpc.algebra.normal_form.normal import Normal, aligned, normal_of, total
 from fpc.algebra.normal_form.rebuilding import is_elementary
+from fpc.algebra.normal_form.recurrences import without_last_factors
 from fpc.algebra.normal_form.refinement import Refinement, Risk, refinements
 from fpc.algebra.normal_form.unevaluated import as_root
 from fpc.algebra.polynomials.rings import common_divisor
@@ -31,7 +32,7 @@ _PRIME = 2**31 - 1
 def without_hidden_zeros(normal: Normal) -> Normal:
     normal = with_rational_values(normal)
     family = {} if _stands_alone(normal) else _family(normal)
-    return _through(normal, family) if family else normal
+    return without_last_factors(_through(normal, family) if family else normal)
 
 
 def _stands_alone(normal: Normal) -> bool:

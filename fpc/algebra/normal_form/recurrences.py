@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 
-from fpc.algebra.normal_form.normal import UNITY, Normal, addend, total
+from fpc.algebra.normal_form.normal import UNITY, Normal, addend, aligned, normal_of, total
 from fpc.algebra.normal_form.unevaluated import opaque
+from fpc.algebra.polynomials.rings import common_divisor
 from fpc.formulas.record import Record
+from fpc.functions.counting import FACTORIAL
 from fpc.functions.special import BESSELI, BESSELJ, BESSELK, BESSELY, GAMMA, POLYGAMMA
 
 _LONGEST_SHIFT = 100
@@ -19,6 +21,25 @@ def rising(start: Normal, count: int) -> Normal:
     if count < 0:
         return UNITY / rising(start + Normal.of(count), -count)
     return math.prod((start + Normal.of(k) for k in range(count)), start=UNITY)
+
+
+def without_last_factors(normal: Normal) -> Normal:
+    """factorial(n + 1)/(n + 1) is factorial(n)."""
+    if normal.is_polynomial:
+        return normal
+    for call in (g for g in normal.used() if g.detail in (GAMMA, FACTORIAL)):
+        argument = normal_of(call.operands[0])
+        last = argument if call.detail is FACTORIAL else argument - UNITY
+        whole, factor = aligned([normal, last])
+        if any(not common_divisor(p, factor.top).is_one() for p in (whole.top, whole.bottom)):
+            lower = normal.at({call: last * opaque(call.detail, argument - UNITY)})
+            if _total_degree(lower) < _total_degree(normal):
+                return without_last_factors(lower)
+    return normal
+
+
+def _total_degree(normal: Normal) -> int:
+    return int(normal.top.total_degree() + normal.bottom.total_degree())
 
 
 def shifted_down(record: Record, arguments: list[Normal]) -> Normal | None:

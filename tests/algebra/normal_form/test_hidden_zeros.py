@@ -107,3 +107,17 @@ def test_a_divisor_that_cannot_be_decided():
 def test_a_pivot_that_is_a_hidden_zero():
     program = "SOL LIN EQ(2, u, v, (sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2))*u + v - 1, u + v - 3);"
     assert sorted(fpc.run(program).split("\n")) == ["", "u:= 2;", "v:= 1;"]
+
+
+@pytest.mark.parametrize(
+    "text, printed",
+    [
+        ("factorial(n + 1)/(n + 1)", "factorial(n)"),
+        ("n*(n + 1)/gamma(n + 2)", "1/gamma(n)"),
+        ("factorial(2*n)/n", "2*factorial(2*n-1)"),
+        ("factorial(n)/(n + 1)", "factorial(n)/(n+1)"),
+        ("(factorial(n) + 1)/n", "(factorial(n)+1)/n"),
+    ],
+)
+def test_the_last_factor_of_a_factorial_cancels(text, printed):
+    assert shown(text) == printed
