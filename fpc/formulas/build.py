@@ -29,7 +29,6 @@ from fpc.formulas.nodes import (
 from fpc.formulas.numbers import Gaussian
 from fpc.limits import check_limit
 
-
 # Indices and counts come and go in every loop, and a node takes long to make.
 _SMALL_INTEGERS = {k: Number(Gaussian(k)) for k in range(-8, 129)}
 

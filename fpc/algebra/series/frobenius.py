@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from flint import fmpq
-
 from fpc.algebra.normal_form.identities import settled
 from fpc.algebra.normal_form.normal import Normal
 from fpc.algebra.normal_form.normalise import normal_form
 from fpc.algebra.normal_form.zeros import vanishes
 from fpc.algebra.series import jets
+from fpc.algebra.series.fuchs import check_regular
 from fpc.algebra.series.scale import Scale
 from fpc.algebra.series.truncated import (
     Coefficient,
@@ -58,7 +57,7 @@ class SingularSolution:
                 Series(Scale(self._time), 0, terms), self._problem.variables, degree
             )
             if not any(map(self._is_open, normals_within([result]))):
-                self._check_regular()
+                check_regular(self._problem, self._along)
                 return result
         assert isinstance(result, Series)
         first = next(k for k, c in result.terms() if any(map(self._is_open, normals_within([c]))))
@@ -114,26 +113,6 @@ class SingularSolution:
                 self._open.remove(symbol)
                 return {symbol: settled(-rest / slope)}
         return {}
-
-    def _check_regular(self) -> None:
-        """Fuchs's condition, for a single ordinary equation."""
-        problem = self._problem
-        if self._space or len(problem.unknowns) > 1:
-            return
-        (unknown,), (order,), (equation,) = problem.unknowns, problem.orders, problem.equations
-        stand_ins = {
-            jets.jet(unknown, self._time, k): Variable(f"#jet{k}") for k in range(order + 1)
-        }
-        plain = calculus.substitute(equation, dict(stand_ins))
-        back: dict[Formula, Formula] = {symbol: node for node, symbol in stand_ins.items()}
-        slopes = (
-            calculus.substitute(calculus.differentiate(plain, s), back) for s in stand_ins.values()
-        )
-        *lower, highest = map(self._along, slopes)
-        for k, slope in enumerate(lower):
-            if slope.coefficients and slope.valuation - k < highest.valuation - fmpq(order):
-                cause = "the origin is an irregular singular point, where the series may diverge"
-                raise FormulaError(cause)
 
 
 def _at(value: Normal, images: dict[Formula, Normal]) -> Normal:

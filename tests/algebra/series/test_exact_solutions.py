@@ -89,8 +89,33 @@ def test_a_singular_line():
         ("t^2*y2 = 6*y + t^3", 0, 0, "no analytic solution"),
         ("t^2*y2 + t*y1 + (t^2 - 4)*y = 0", 0, 0, "coefficient of t^2 in y"),
         ("t^3*y2 = y - t^2", 0, 0, "irregular"),
+        ("t^40*y2 = y - t^2", 0, 0, "irregular"),
         ("y2 = -1 - y1*abs(y1)", 0, 0, "depends on the side"),
     ],
 )
 def test_data_that_fixes_no_analytic_solution(equation, value, slope, cause):
     assert cause in fault(second_order(equation, value, slope) + "s := TAYLOR(p, y, 4)").cause
+
+
+def system(equations, y):
+    listed = "".join(f"EQUATION {equation};" for equation in equations)
+    return f"CAUCHY p(t); UNKNOWN y, z; {listed} INITIAL y = {y}; INITIAL z = 0; END CAUCHY;"
+
+
+@pytest.mark.parametrize("degree", [1, 4])
+@pytest.mark.parametrize(
+    "equations",
+    [
+        ("t^2*DER(y, t) + y = z", "DER(z, t) = 1"),
+        ("DER(y, t) = z", "t^3*DER(z, t) = y - t^2"),
+        ("t^2*DER(y, t) = z - t", "t^2*DER(z, t) = sin(y)"),
+    ],
+)
+def test_a_system_at_an_irregular_point(equations, degree):
+    assert "irregular" in fault(system(equations, 0) + f"s := TAYLOR(p, y, {degree})").cause
+
+
+def test_a_double_pole_in_a_system_can_be_regular():
+    """Lane-Emden's equation of index 5, with the mass as the second unknown."""
+    block = system(["DER(y, t) = -z/t^2", "DER(z, t) = t^2*y^5"], 1)
+    assert shown("TAYLOR(p, y, 6)", block) == shown("SERIES(1/sqrt(1 + t^2/3), t, 6)")
