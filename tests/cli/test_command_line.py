@@ -210,3 +210,10 @@ def test_running_imports_no_large_library(saved):
     loaded = set(subprocess.check_output(line, text=True).split())
     assert "flint" in loaded
     assert not loaded & {"numpy", "rich", "prompt_toolkit", "jinja2", "black", "sympy", "IPython"}
+
+
+def test_the_notice_of_a_missing_compiler_points_at_no_program(monkeypatch):
+    monkeypatch.setenv("CC", "no-such-compiler")
+    problem = "CAUCHY p(t); UNKNOWN y; EQUATION DER(y, t) = y; END CAUCHY;"
+    done = command("integrate", "-", "--to", "1", "y=1", stdin=problem)
+    assert done.status == 0 and done.err.startswith("fpc: warning: no C compiler")
