@@ -8,9 +8,10 @@ import numpy as np
 
 from fpc.runtime.arrays import Array, Shape
 from fpc.runtime.spectral.evaluation import Evaluation, Spectra
-from fpc.runtime.spectral.grid import Grid, fast_size
+from fpc.runtime.spectral.grid import Grid
 from fpc.runtime.spectral.symbols import Symbol, applied, combined
 from fpc.runtime.spectral.system import BoxSystem, NamedValues
+from fpc.runtime.spectral.transforms import fast_size
 
 
 def padded_shape(system: BoxSystem, shape: Shape) -> Shape:

@@ -15,7 +15,7 @@ from fpc.runtime.spectral.control import Control
 from fpc.runtime.spectral.dynamics import Dynamics, padded_shape
 from fpc.runtime.spectral.evaluation import Evaluation, NoRoot
 from fpc.runtime.spectral.freezing import Frozen, is_plain_transport
-from fpc.runtime.spectral.grid import Grid, fast_size
+from fpc.runtime.spectral.grid import Grid
 from fpc.runtime.spectral.resolution import Finding, Inspector
 from fpc.runtime.spectral.sampling import (
     PROBE_POINTS,
@@ -31,6 +31,7 @@ from fpc.runtime.spectral.sampling import (
 from fpc.runtime.spectral.step import TimeStep, Tolerance, sizes_of
 from fpc.runtime.spectral.symbols import applied
 from fpc.runtime.spectral.system import BoxSystem, NamedValues, Unsolvable
+from fpc.runtime.spectral.transforms import fast_size
 
 # By the number of space variables: a chosen grid's points along an axis, and in all.
 _FEWEST = {1: 64, 2: 16, 3: 16}
@@ -83,11 +84,14 @@ class Evolution:
             while self.time != stop:
                 step, end, found, excess = self._next_step(stop)
                 upto = int(np.searchsorted(direction * times, direction * end, "right"))
-                shares = (times[done:upto] - self.time) / step.length
+                inside = int(np.searchsorted(direction * times, direction * end))
+                shares = (times[done:inside] - self.time) / step.length
                 at_once = max(1, SMALL_GRID // step.end.size)
                 for first in range(0, len(shares), at_once):
                     for state in step.within(shares[first:][:at_once]):
                         yield self._grid, self._with_seeds(state)
+                for _ in range(max(inside, done), upto):
+                    yield self._grid, self._with_seeds(step.end)
                 self._arrive(step, end, found, excess)
                 done, steps = upto, steps + 1
                 self._task.report(float(abs(end - times[0])) / self._duration)

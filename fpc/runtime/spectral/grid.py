@@ -2,27 +2,18 @@
 
 from __future__ import annotations
 
-import functools
-import math
 from collections.abc import Iterable, Sequence
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from fpc.runtime.arrays import Array, Shape, number_types
-
-
-@functools.cache
-def _fft() -> ModuleType:
-    import scipy.fft  # slow to import, and `taylor` has no use for it
-
-    return scipy.fft  # type: ignore[no-any-return]
-
-
-def fast_size(least: float) -> int:
-    """An even number of points that has only small prime factors."""
-    return 2 * int(_fft().next_fast_len(math.ceil(least / 2), real=True))
+from fpc.runtime.spectral.transforms import (
+    from_modes,
+    real_from_modes,
+    real_to_modes,
+    to_modes,
+)
 
 
 class Grid:
@@ -78,22 +69,22 @@ class Grid:
 
     def values(self, spectrum: Array, shape: Shape) -> Array:
         """At the points of a grid of that shape, which is no coarser."""
-        fft = _fft()
         # An axis is padded only when its turn comes, so no row of zeros is transformed.
         for axis in range(-len(shape), -self.is_real):
             padded = self._resized_along(spectrum, axis, shape[axis])
-            is_copy = padded is not spectrum
-            spectrum = fft.ifft(padded, None, axis, "forward", is_copy)
+            spectrum = from_modes(padded, axis, padded is not spectrum)
         if self.is_real:
-            spectrum = fft.irfft(spectrum, shape[-1], -1, "forward")
+            spectrum = real_from_modes(spectrum, shape[-1])
         return spectrum
 
     def spectrum(self, values: Array) -> Array:
         """This grid's modes of the values on any grid."""
-        fft, size = _fft(), values.shape
+        size = values.shape
         for axis in range(-1, -len(self.shape) - 1, -1):
-            transform = fft.rfft if self.is_real and axis == -1 else fft.fft
-            values = transform(values, None, axis, "forward", axis < -1)
+            if self.is_real and axis == -1:
+                values = real_to_modes(values)
+            else:
+                values = to_modes(values, axis, axis < -1)
             values = _recut(values, axis, size[axis], self.shape[axis], self.is_real)
         return values
 

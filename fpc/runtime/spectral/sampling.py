@@ -8,8 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from fpc.runtime.arrays import Array, Shape
-from fpc.runtime.spectral.grid import Grid, fast_size
+from fpc.runtime.spectral.grid import Grid
 from fpc.runtime.spectral.system import BoxSystem, Formulas, NamedValues, Unsolvable
+from fpc.runtime.spectral.transforms import fast_size
 
 # By the number of space variables.
 PROBE_POINTS = {1: 4096, 2: 256, 3: 64}
