@@ -6,9 +6,8 @@ Here the generators are independent, except that i^2 = -1. `identities` knows th
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping, Sequence
-from functools import reduce
 from itertools import compress
-from operator import add, mul
+from operator import add
 
 from flint import fmpq
 
@@ -335,26 +334,6 @@ def total(terms: Iterable[Normal]) -> Normal:
         level = [a + b for a, b in zip(level[::2], level[1::2], strict=False)] + odd
         polynomials.check_size(len(level[0].top), len(level[0].generators), 0)
     return level[0] if level else NOUGHT
-
-
-def sum_of_products(pairs: Sequence[tuple[Normal, Normal]]) -> Normal:
-    """Real polynomials over the same generators, as in most series, need no steps in between."""
-    factors = [factor for pair in pairs for factor in pair]
-    if pairs and not factors[0].is_complex:
-        generators = factors[0].generators
-        if all(f.generators == generators and f.bottom.is_one() for f in factors):
-            return Normal(generators, polynomials.dot([(a.top, b.top) for a, b in pairs]))
-    return total(a * b for a, b in pairs)
-
-
-def product_of(factors: Iterable[Normal]) -> Normal:
-    """The product. One that is bound to be too large is refused before it starts to grow."""
-    factors = aligned(list(factors))
-    if not all(factors):
-        return NOUGHT
-    if len(factors) > 2 and all(factor.is_polynomial for factor in factors):
-        polynomials.check_product([factor.top for factor in factors])
-    return reduce(mul, factors)
 
 
 def _polynomial_at(polynomial: Normal, images: Mapping[Formula, Normal]) -> Normal:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from fpc.algebra.normal_form.calls import combined
 from fpc.algebra.normal_form.generators import in_order, is_sealed
 from fpc.algebra.normal_form.identities import settled
-from fpc.algebra.normal_form.normal import Normal, normal_of, product_of, total
+from fpc.algebra.normal_form.normal import Normal, normal_of, total
+from fpc.algebra.normal_form.products import product_of
 from fpc.algebra.normal_form.zeros import as_divisor
 from fpc.algebra.polynomials.rings import Poly
 from fpc.errors import FormulaError

@@ -63,6 +63,8 @@ def moved(poly: Poly, positions: Mapping[int, int], target: fmpq_mpoly_ctx) -> P
         return target.constant(poly.leading_coefficient())
     old, new = width_of(poly), target.nvars()
     if old == 1 and len(poly) == 1:
+        if poly == context(1).gen(0):
+            return target.gen(positions[0])
         return target.gen(positions[0]) ** int(poly.total_degree()) * poly.leading_coefficient()
     if poly.context() is target:
         # Within one context, python-flint ignores the new positions.

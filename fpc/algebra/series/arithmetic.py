@@ -10,7 +10,8 @@ from functools import reduce
 from flint import fmpq
 
 from fpc.algebra.normal_form.identities import settled
-from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned, sum_of_products
+from fpc.algebra.normal_form.normal import NOUGHT, UNITY, Normal, aligned
+from fpc.algebra.normal_form.products import sum_of_products
 from fpc.algebra.normal_form.zeros import vanishes
 from fpc.algebra.polynomials.rings import check_size
 from fpc.algebra.series import polynomial, rational

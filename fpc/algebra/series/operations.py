@@ -11,8 +11,10 @@ from fpc.algebra.normal_form.assumptions import assumptions
 from fpc.algebra.normal_form.normal import NOUGHT, Normal
 from fpc.algebra.normal_form.normalise import normal_form, simplified
 from fpc.algebra.series import termwise
+from fpc.algebra.series.approach import Approach
 from fpc.algebra.series.construction import as_coefficient, from_terms
 from fpc.algebra.series.expansion import Expansion
+from fpc.algebra.series.search import expansion
 from fpc.algebra.series.truncated import (
     Coefficient,
     Series,
@@ -25,8 +27,20 @@ from fpc.algebra.series.truncated import (
 from fpc.algebra.series.validation import validated
 from fpc.errors import FormulaError
 from fpc.formulas import build, calculus
-from fpc.formulas.nodes import Formula, Number, Polynomial, Product, Sum, Term, Variable
+from fpc.formulas.nodes import (
+    Difference,
+    Formula,
+    Number,
+    Polynomial,
+    Product,
+    Quotient,
+    Sum,
+    Term,
+    Variable,
+)
 from fpc.formulas.numbers import Gaussian
+
+_ARITHMETIC = (Sum, Difference, Product, Quotient)
 
 
 def combine(like: Formula, operands: Sequence[Value]) -> Series:
@@ -39,9 +53,22 @@ def combine(like: Formula, operands: Sequence[Value]) -> Series:
         series = next(operand for operand in operands if isinstance(operand, Series))
         return engine.ring.add(result, Series(series.scale, series.degree + 1))
 
-    result = validated(operation, [as_coefficient(value) for value in operands], sharp=False)
+    coefficients = [as_coefficient(value) for value in operands]
+    if isinstance(like, _ARITHMETIC) and _are_plain(coefficients):
+        result = operation(expansion(Approach(), sharp=False), coefficients)
+    else:
+        result = validated(operation, coefficients, sharp=False)
     assert isinstance(result, Series)
     return result
+
+
+def _are_plain(operands: Sequence[Coefficient]) -> bool:
+    """Numbers, and power series in one variable. Their arithmetic needs no validation."""
+    series = [each for each in operands if isinstance(each, Series)]
+    return all(isinstance(each, Series) or not each.generators for each in operands) and all(
+        s.scale == series[0].scale and s.is_power_series and Series not in map(type, s.coefficients)
+        for s in series
+    )
 
 
 def visible_terms(series: Series) -> Iterator[tuple[fmpq, Coefficient]]:
@@ -76,6 +103,8 @@ def as_polynomial(value: Value) -> Formula:
 
 def leading_coefficients(series: Series, count: int) -> list[Coefficient]:
     """Those of the powers 0, 1, 2, ... of h, where the series has no others."""
+    if series.is_power_series and count <= series.degree + 1:
+        return series.between(0, count - 1)
     if any(power < 0 or power.q > 1 for power, _ in series.terms()):
         cause = "COEFF would miss the negative or fractional powers of this series"
         raise FormulaError(cause, hint=f"COEFFICIENT(s, {series.variable.name}, n) gives any one")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 from flint import fmpq_mpoly_ctx
 
 from fpc.algebra.normal_form.spelling import Speller
@@ -16,13 +18,17 @@ def polynomial_text(value: Value, speller: Speller) -> str | None:
     if not isinstance(value, Expanded) or value.substituted or not value.normal.is_polynomial:
         return None
     # Under a heading, some coefficients print as decimals.
-    if accuracy() or not all(isinstance(operand, Variable) for operand in value.operands):
+    if accuracy() or set(map(type, value.operands)) != {Variable}:
         return None
     ordered = speller.in_order(value.operands)
     places = {variable: k for k, variable in enumerate(ordered)}
-    # FLINT takes only ASCII names, so it prints fields for `format` to fill in.
-    fields = fmpq_mpoly_ctx.get([f"{{{k}}}" for k in places.values()], "deglex")
     normal = value.normal.at_hand
     positions = {k: places[g] for k, g in enumerate(normal.generators) if g in places}
-    text = str(polynomials.moved(normal.top, positions, fields))
-    return text.replace(" ", "").format(*(variable.detail for variable in ordered))
+    text = str(polynomials.moved(normal.top, positions, _fields(len(ordered))))
+    return text.replace(" ", "").format(*[variable.detail for variable in ordered])
+
+
+@lru_cache(maxsize=256)
+def _fields(count: int) -> fmpq_mpoly_ctx:
+    """FLINT takes only ASCII names, so it prints fields for `format` to fill in."""
+    return fmpq_mpoly_ctx.get([f"{{{k}}}" for k in range(count)], "deglex")

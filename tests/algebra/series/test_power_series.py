@@ -65,3 +65,9 @@ def test_coefficients_of_a_plain_formula():
 def test_truncate_leaves_out_every_o_term():
     assert shown("TRUNCATE(TPS(x, TPS(y, 1, 2), b)) + x^5") == "x^5+x*b+2*y+1"
     assert shown("a[TRUNCATE(TPS(x, 3))]") == "a[3]"
+
+
+def test_a_coefficient_that_uses_few_of_the_variables():
+    setup = "COEFF(TPS(x, a + b, c, d*e)^2, p, q, r);"
+    assert shown("q", setup) == "2*a*c+2*b*c"
+    assert shown("sin(p) - sin((a + b)^2) + DER(r, c) + SUBST(q, a, -b)", setup) == "2*c"
