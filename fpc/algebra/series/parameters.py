@@ -14,8 +14,9 @@ from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.calculus import substitute, variables_of
 from fpc.formulas.locking import precision
-from fpc.formulas.nodes import Formula, postorder
+from fpc.formulas.nodes import Call, Formula, postorder
 from fpc.formulas.record import Kind, kind_of
+from fpc.functions.special import GAMMA
 
 Sample = dict[Formula, Formula]
 # Within the unit interval and past pi, and unlike the numbers that formulas hold.
@@ -42,10 +43,12 @@ def samples(formula: Formula, scale: Scale) -> list[Sample]:
 
 
 def _jumping(formula: Formula) -> list[Formula]:
-    """The parts in whose variables it need not be analytic."""
+    """The parts in whose variables it need not be analytic, or not generic."""
     nodes = list(postorder([formula]))
     steps = [n for n in nodes if kind_of(n) in (Kind.PIECEWISE, Kind.PART, Kind.CONDITION)]
-    return [*steps, *filter(None, map(cut_argument, nodes))]
+    # The normal form lacks the reflection formula, so these can hide a zero.
+    gammas = [n for n in nodes if isinstance(n, Call) and n.function is GAMMA]
+    return [*steps, *(gammas if len(gammas) > 1 else ()), *filter(None, map(cut_argument, nodes))]
 
 
 def value_at(normal: Normal, sample: Sample) -> Normal | None:

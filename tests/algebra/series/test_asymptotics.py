@@ -249,9 +249,10 @@ def test_a_limit_that_holds_for_all_ranges(arguments, value):
     assert shown(f"LIMIT({arguments}) - ({value})", "POSITIVE(a);") == "0"
 
 
-def test_a_limit_that_may_be_another_for_a_range_of_parameters():
+@pytest.mark.parametrize("zero", ["arcsin(sin(a)) - a", "gamma(a)*gamma(1 - a) - pi/sin(pi*a)"])
+def test_a_limit_that_may_be_another_for_a_range_of_parameters(zero):
     with pytest.warns(Warning, match="may be another"):
-        shown("LIMIT(x/(x + arcsin(sin(a)) - a), x, 0)")
+        shown(f"LIMIT(x/(x + {zero}), x, 0)")
 
 
 @pytest.mark.parametrize("text", ["LIMIT(s, x, 1/e)", "INTEGRAL(s, x, 0, 1/e)"])
