@@ -1,5 +1,9 @@
 """Compiled derivatives keep the digits and the range of their functions."""
 
+import re
+from functools import reduce
+
+import mpmath as mp
 import numpy as np
 import pytest
 from function_tools import exact_derivative
@@ -169,3 +173,30 @@ def test_the_normal_form_of_a_symbolic_power_has_slopes_below_zero(text):
     whole = kernel("numpy", "x, n", *(each.format(f"SUBST({text}, n, 2)") for each in slopes))
     points = [-1.5, 0, 0.5]
     np.testing.assert_allclose(normal(points, 2), whole(points, 2), 1e-13, equal_nan=False)
+
+
+STEPS = {
+    "f/(1 + a*f)": lambda f, a: f / (1 + a * f),
+    "f/sqrt(a + f^2)": lambda f, a: f / mp.sqrt(a + f**2),
+    "f + a*f/(a + f)": lambda f, a: f + a * f / (a + f),
+    "3*f^2/(a^2 + f^2)": lambda f, a: 3 * f**2 / (a**2 + f**2),
+    "f/cosh(a*f)": lambda f, a: f / mp.cosh(a * f),
+}
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_the_slopes_of_an_iteration_cost_a_few_times_its_steps(step):
+    loop = f"f := x; FOR k := 1 TO 30 DO f := {step} END FOR;"
+
+    def operations(formula):
+        code = fpc.compile(f"{loop} OUTPUT R(y := {formula});")
+        return int(re.search(r"in (\d+) operations", code)[1])
+
+    assert operations("GRADIENT(f, [x, a])") < 8 * operations("f")
+    source = f"{loop} OUTPUT R(y := [DER(f, x), DER(f, a), DER(f, x, a)]);"
+    with mp.workdps(60):
+        expected = [
+            float(mp.diff(lambda x, a: reduce(STEPS[step], [a] * 30, x), (0.75, 0.5), orders))
+            for orders in [(1, 0), (0, 1), (1, 1)]
+        ]
+    np.testing.assert_allclose(fpc.loads(source, "numpy").evaluate(x=0.75, a=0.5), expected, 1e-10)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq
 
+from fpc.algebra.stability.iteration import is_step
 from fpc.formulas import build, signs
 from fpc.formulas.nodes import (
     Call,
@@ -92,6 +93,7 @@ def factors_of(root: Formula) -> Factors:
     pending: list[tuple[Formula, int]] = [(root, 1)]
     for count, (node, n) in enumerate(pending):
         may_open = count < _MOST_NODES_IN_A_PRODUCT and abs(n) <= _HIGHEST_POWER
+        may_open = may_open and not (count and is_step(node))
         match node:
             case Number(value) if value and abs(n) <= _HIGHEST_POWER:
                 coefficient *= value**n
@@ -164,7 +166,9 @@ class Monomials:
             terms: Terms = {}
             pending = [(root, UNIT)]
             for count, (node, sign) in enumerate(pending):
-                if isinstance(node, Sum | Difference) and count < _MOST_NODES_IN_A_SUM:
+                if count and is_step(node):
+                    add(terms, {self.powers([(node, 1)]): sign})
+                elif isinstance(node, Sum | Difference) and count < _MOST_NODES_IN_A_SUM:
                     pending.append((node.left, sign))
                     pending.append((node.right, sign if isinstance(node, Sum) else -sign))
                 else:
