@@ -59,6 +59,8 @@ class Branches(Arithmetic):
     def _compared(self, relation: str, left: Value, right: Value) -> Value:
         """a < b and b > a, and 2*a < 0 and a < 0, share their switch."""
         term = self.single(self.add(left, negated(right)))
+        if term.number.imag:  # as in im(z), which is real only with its factor
+            term = plain(self.stored((term,)))[0]
         direction = 1 if term.number.real > 0 else -1
         switch = self._switch(self.stored((term._replace(number=UNIT),)))
         self.switches[switch] = None

@@ -16,15 +16,18 @@ from fpc.formulas.nodes import (
     Quotient,
     Variable,
     fold,
+    postorder,
 )
 from fpc.formulas.reality import Reality
 from fpc.formulas.record import Kind, Record, kind_of
+from fpc.functions import SQRT
 from fpc.functions.piecewise import FLOOR
 from fpc.ir.taylor.products import Products
 
 # Its argument's value at the point, as a constant.
 HOLD = Function("hold", builtin=False)
 HOLD.rule = (Variable("u"), build.ZERO)
+_COMPARISONS = ("<", "<=", "=", ">=", ">")
 _INCLUSIVE = {"<": "<=", ">": ">="}
 
 
@@ -108,7 +111,19 @@ class Pieces:
             piece = record.rewritten(node.operands)
         if piece is not None and (record.kind is not Kind.SMOOTH or self._varies(node)):
             return fold(piece, self._show, self._shown)
-        return build.rebuild(node, operands)
+        rebuilt = build.rebuild(node, operands)
+        return self._where_defined(rebuilt) if record.name in _COMPARISONS else rebuilt
+
+    def _where_defined(self, comparison: Formula) -> Formula:
+        """A side that has no value cannot tell when it gets one, so its domain is a switch."""
+        pending, seen = list(comparison.operands * (not self._in_complex)), set[Formula]()
+        while pending:
+            node = pending.pop()
+            if node not in seen and self._varies(node) and kind_of(node) is not Kind.CHOICE:
+                seen.add(node)
+                pending += node.operands
+                comparison = both(_domain(node), comparison)
+        return comparison
 
     def _choice(self, condition: Formula, yes: Formula, no: Formula) -> Formula:
         """Where the branches of max(x, 0) are equal, the constant one is the safe one."""
@@ -154,6 +169,18 @@ class Pieces:
         elif isinstance(node, Quotient) or (isinstance(node, Power) and _is_positive(node.right)):
             zero = inner[0][1]
         return either(still, zero), zero
+
+
+def _domain(node: Formula) -> Formula:
+    """Where a call or a power of real operands is real."""
+    if isinstance(node, Power) and isinstance(node.right, Number):
+        node = node if node.right.value.integer() is not None else Call(SQRT, node.left)
+    if not (isinstance(node, Call) and isinstance(node.function, Record)):
+        return TRUE
+    everywhere = node in Reality(set(postorder(node.operands)))
+    return (
+        TRUE if everywhere or not node.function.domain else node.function.in_domain(node.operands)
+    )
 
 
 def _is_positive(formula: Formula) -> bool:

@@ -208,7 +208,7 @@ class Lowering:
         if one.divisor is not None:
             division = self.plain(Action.DIVIDE, out, self.slots[one.divisor])
             steps.append(division._replace(base=out))
-        return [*steps[:-1], steps[-1]._replace(flags=Flag.ROUNDED)]
+        return [*steps[:-1], steps[-1]._replace(flags=self.rounding(index))]
 
     def start(self, index: int) -> Operation:
         start, out = self.series[index].start, self.slots[index]
@@ -222,8 +222,11 @@ class Lowering:
         step = self.plain(
             action, out, arguments[0], self.functions.index(start.function)
         )
-        is_whole = start.function in ("among", "side", "level")
-        return step._replace(right=arguments[-1], flags=0 if is_whole else Flag.ROUNDED)
+        return step._replace(right=arguments[-1], flags=self.rounding(index))
+
+    def rounding(self, index: int) -> int:
+        """What is constant over a step adds no noise, and conditions must stay whole."""
+        return Flag.ROUNDED if self.series[index].degrees[0] else 0
 
     def value_product(self, out: int, product: Convolution) -> Operation:
         scale = self.scale(product.number, product.factor)

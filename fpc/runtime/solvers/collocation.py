@@ -18,6 +18,7 @@ from fpc.runtime.solvers.lanes import (
     largest,
     magnitude,
     side_by_side,
+    smaller,
     summed,
     unless_nan,
     where,
@@ -28,6 +29,7 @@ from fpc.runtime.solvers.trajectories import Trajectories
 
 STAGES = 7
 MOST_SWEEPS, SLOW_SWEEPS = 12, 8
+START_WEIGHT = 0.4  # a smooth defect between the first nodes, over that at the start
 # Where the constants stand in the table: the nodes; the matrix D that gives the slopes
 # there; T and its inverse, which bring D to blocks; and those blocks' eigenvalues.
 NODES = 0
@@ -227,13 +229,19 @@ class Collocation:
 
     def improve(self, lanes: Mask) -> Real:
         """Add the corrections that stand in `residuals`. Gives their weighted size."""
-        count, start = self.count, self.run.start
+        work, count, start = self.work, self.count, self.run.start
+        blur = work.zero
+        if work.tables.clock >= 0:  # the rounding of the time makes an error too
+            blur = self.run.rounding() / self.run.unit
+            early = self.run.time - self.run.origin < 2.0**20 * self.run.rounding()
+            blur = where(early, blur, smaller(blur, 1e-5)) * (1 / work.tolerance)
         for i in side_by_side(0, STAGES * count):
             improved = self.changes[i] + self.residuals[i]
             self.changes[i] = where(lanes, improved, self.changes[i])
         for i in side_by_side(0, count):
             end = start[i] + self.changes[(STAGES - 1) * count + i]
-            self.weights[i] = larger(magnitude(start[i]), magnitude(end))
+            size = larger(magnitude(start[i]), magnitude(end))
+            self.weights[i] = larger(size, blur * magnitude(end - start[i]))
         weigh(self.work, self.weights)
         size = self.work.zero
         for j in range(STAGES):
@@ -272,7 +280,19 @@ class Collocation:
             for k in range(STAGES + 1, work.order + 1):
                 work.set_coefficient(k, i, work.zero)
 
-    def go_to(self, x: Real) -> None:
+    def go_straight(self, lanes: Mask) -> None:
+        """Follow the present rates in place of the polynomial."""
+        work, count = self.work, self.count
+        for i in side_by_side(0, count):
+            change = work.values[work.tables.rates[i]] * (
+                self.run.unit * work.direction
+            )
+            for k in range(STAGES):
+                term = where(lanes, change, self.terms[k * count + i])
+                self.terms[k * count + i], change = term, 0 * change
+                work.set_coefficient(k + 1, i, term)
+
+    def go_to(self, x: Real, perturbation: int) -> None:
         """Evaluate the problem on the polynomial."""
         work, run, tables = self.work, self.run, self.work.tables
         for i in side_by_side(0, self.count):
@@ -280,24 +300,25 @@ class Collocation:
         for i in side_by_side(0, len(tables.sought)):
             work.values[tables.sought[i]] = run.start[self.count + i]
         run.set_clock(run.time + (run.lag + x * run.unit))
-        work.evaluate(0)
+        work.evaluate(perturbation)
 
-    def error(self) -> Real:
+    def error(self, perturbation: int) -> Real:
         """That of the polynomial between the nodes, so that every output time is right.
 
         The defect there passes through the first block, which divides a stiff part by
-        its eigenvalue and multiplies any other by about a tenth of the step.
+        its eigenvalue and multiplies any other by about a tenth of the step. Only the
+        defect at the start shows a kink before the first node.
         """
+        middle = 0.5 * (self.constant(NODES + 2) + self.constant(NODES + 3))
+        start = self.defect(self.work.zero, perturbation)
+        start = where(finite(start), START_WEIGHT * start, 0)
+        return 0.5 * (start + self.defect(self.work.zero + middle, perturbation))
+
+    def defect(self, x: Real, perturbation: int) -> Real:
         work, share = self.work, self.work.direction / self.run.unit
-        error = work.zero
-        for gap in range(0, 4, 2):
-            x = work.zero + 0.5 * (
-                self.constant(NODES + gap) + self.constant(NODES + gap + 1)
-            )
-            self.go_to(x)
-            for i in side_by_side(0, self.count):
-                rate = work.values[work.tables.rates[i]]
-                self.residuals[i] = work.slope(i, x) * share - rate
-            self.solve_single(self.residuals)
-            error = error + 0.5 * where(work.solved(), self.weighted(0), nan)
-        return error
+        self.go_to(x, perturbation)
+        for i in side_by_side(0, self.count):
+            rate = work.values[work.tables.rates[i]]
+            self.residuals[i] = work.slope(i, x) * share - rate
+        self.solve_single(self.residuals)
+        return where(work.solved(), self.weighted(0), nan)

@@ -11,13 +11,16 @@ from fpc.runtime.solvers.lanes import (
     Reals,
     anywhere,
     either,
+    finite,
     floor,
     larger,
+    magnitude,
     real_part,
     side_by_side,
     where,
 )
 from fpc.runtime.solvers.machine import Influence, Machine, Outcome, Phase
+from fpc.runtime.solvers.nudges import Nudges
 from fpc.runtime.solvers.switches import Switches
 from fpc.runtime.solvers.trajectories import Step, Trajectories
 
@@ -35,6 +38,7 @@ class Events:
     work: Machine
     run: Trajectories
     switches: Switches
+    nudges: Nudges
     count: int
     held: Masks  # each event's condition, when it was last seen
     pending: Masks
@@ -46,6 +50,7 @@ class Events:
     starting: Mask  # no step has been taken, so no event fires
     stopping: Mask
     fired: Mask  # among the turns that are being counted
+    open_ended: Mask  # an event can stop the run, so the last time may be far too late
     at_one_time: Real
     counted: Real
     counted_since: Real
@@ -53,7 +58,7 @@ class Events:
     def __init__(self, work: Machine, run: Trajectories) -> None:
         count, copies = len(work.tables.conditions), work.tables.copies
         self.work, self.run, self.count = work, run, count
-        self.switches = Switches(work, run)
+        self.switches, self.nudges = Switches(work, run), Nudges(work, run)
         self.held, self.pending = work.masks(count), work.masks(count)
         self.firing = work.masks(count)
         self.delay, self.event_delays = work.reals(copies), work.reals(count * copies)
@@ -62,9 +67,14 @@ class Events:
         self.starting, self.stopping = work.nowhere, work.nowhere
         self.fired, self.at_one_time = work.nowhere, work.zero
         self.counted, self.counted_since = work.zero, work.zero
+        self.open_ended = work.nowhere
+        for event in range(count):
+            if work.tables.stops[event]:
+                self.open_ended = ~work.nowhere
 
     def begin(self, fresh: Mask) -> None:
         self.switches.begin(fresh)
+        self.nudges.begin(fresh)
         self.starting, self.stopping = self.starting | fresh, self.stopping & ~fresh
         self.at_one_time = where(fresh, 0, self.at_one_time)
         self.counted = where(fresh, 0, self.counted)
@@ -84,14 +94,25 @@ class Events:
             run.restart(changed)
         ending = run.live & (self.stopping | (~changed & (run.time >= run.horizon)))
         if anywhere(ending):
-            run.report_state(ending)
+            run.fail(ending & ~self.is_sound(), Outcome.BLOW_UP)
+            run.report_state(ending & run.live)
             run.fail(ending & self.stopping, Outcome.STOPPED)
             run.fail(ending, Outcome.DONE)
-        return anywhere(run.live) and not anywhere(changed)
+        if anywhere(changed) or not anywhere(run.live):
+            return False
+        return not self.nudges.leave(switches.at_zero)
+
+    def is_sound(self) -> Mask:
+        """An action can leave a bad state, with no later step to show that."""
+        broken = ~self.work.solved()
+        for i in side_by_side(0, self.work.tables.fields):
+            broken = either(broken, ~finite(magnitude(self.work.values[i])))
+        return ~broken
 
     def conclude(self, step: Step, searched: Real, length: Real) -> None:
         """Take a step. A row at its very end waits for the events there."""
         run = self.run
+        self.nudges.note_step(step, self.switches.at_edge)
         self.switches.arrive(step, searched)
         self.starting = self.starting & ~(step.x > 0)
         run.report(step.end - larger(run.rounding(), run.rounding_of(step.end)))
@@ -99,7 +120,8 @@ class Events:
 
     def count_turns(self, lanes: Mask) -> None:
         """Fail the lanes whose turns get nowhere."""
-        run, span = self.run, self.work.last - self.work.first
+        run, work = self.run, self.work
+        span = where(self.open_ended, run.time, work.last) - work.first
         later = lanes & (run.time - run.origin > 64 * run.rounding())
         self.at_one_time = where(later, 0, self.at_one_time + where(lanes, 1, 0))
         afresh = (self.counted == 0) | (run.time - self.counted_since > 1e-6 * span)
@@ -194,7 +216,8 @@ class Events:
             if g < below or g > below + 1:
                 continue
             outwards = 2 * (g - below) - 1
-            leaving = lanes & (switches.headings[g] == outwards)
+            # A jump may end on a whole number, which belongs to the level above it.
+            leaving = lanes & (outwards * (switches.headings[g] + 0.5) > 0)
             beyond = where(switches.on_zero[g], 0, outwards * switches.values[g])
             change = where(leaving, outwards * (1 + floor(larger(beyond, 0))), 0)
             work.values[tables.levels[i]] = work.values[tables.levels[i]] + change
@@ -260,7 +283,8 @@ class Events:
             crossing = switches.turning[g] & ~switches.on_zero[g] & ~self.starting
             for copy in range(1, tables.copies):
                 change = switches.guard(copy * switches.count + g)
-                delay = where(change == 0, 0, -change / switches.slopes[g])
+                steady = (change == 0) | ~finite(switches.values[g])
+                delay = where(steady, 0, -change / switches.slopes[g])
                 place = g * tables.copies + copy
                 self.switch_delays[place] = where(
                     crossing, delay, self.switch_delays[place]
@@ -295,11 +319,7 @@ class Events:
 
     def shift(self, lanes: Mask, direction: int) -> None:
         """Follow the present rates over the delay, forwards or back."""
-        work, tables = self.work, self.work.tables
-        for copy in range(1, tables.copies):
-            delay = where(lanes, direction * work.direction * self.delay[copy], 0)
-            for i in side_by_side(0, tables.integrals):
-                slot, rate = copy * tables.fields + i, work.values[tables.rates[i]]
-                work.values[slot] = (
-                    work.values[slot] + where(delay != 0, rate, 0) * delay
-                )
+        for copy in range(1, self.work.tables.copies):
+            self.nudges.follow_rates(copy, direction * self.delay[copy], lanes)
+            if direction > 0:
+                self.nudges.follow_drift(copy, lanes)

@@ -44,12 +44,17 @@ class Switches:
     polynomial: Polynomial
     values: Reals  # of the guards, when they were last seen
     slopes: Reals  # by rising time
+    rates: Reals  # the slopes of the series
     starts: Reals  # the values, with 0 for all that is as good as that
     headings: Reals
     places: Reals  # how far each guard lets the step go
     turning: Masks
     arriving: Masks  # the step ends on the guard's zero
     on_zero: Masks  # the switch has turned at this very time
+    flat: Masks  # the guard's series is 0
+    lost: Masks  # the step may pass a singularity of the guard, which hides its zeros
+    blind: Mask  # that may be so for any guard
+    at_zero: Mask  # the step starts on any zero
     at_edge: Mask  # the step ends on any zero
     exact: Mask  # the search has cut the step
     reach: Real  # the longest step, near a zero that is hard to tell
@@ -60,9 +65,11 @@ class Switches:
         self.polynomial = Polynomial(work, work.order)
         self.values, self.slopes = work.reals(count), work.reals(count)
         self.starts, self.headings = work.reals(count), work.reals(count)
-        self.places = work.reals(count)
+        self.places, self.rates = work.reals(count), work.reals(count)
         self.turning, self.arriving = work.masks(count), work.masks(count)
-        self.on_zero = work.masks(count)
+        self.on_zero, self.lost = work.masks(count), work.masks(count)
+        self.flat = work.masks(count)
+        self.blind, self.at_zero = work.nowhere, work.nowhere
         self.at_edge, self.exact, self.reach = work.nowhere, work.nowhere, work.zero
 
     def begin(self, fresh: Mask) -> None:
@@ -70,6 +77,7 @@ class Switches:
         for g in side_by_side(0, self.count):
             self.arriving[g] = self.arriving[g] & ~fresh
             self.on_zero[g] = self.on_zero[g] & ~fresh
+            self.lost[g] = self.lost[g] & ~fresh
 
     def guard(self, g: Index) -> Real:
         return real_part(self.work.values[self.work.tables.guards[g]])
@@ -83,18 +91,23 @@ class Switches:
     def find_turns(self) -> Mask:
         """At a zero, a guard heads for the side of its first term that is not 0."""
         work, run = self.work, self.run
-        found = work.nowhere
+        found, self.at_zero = work.nowhere, work.nowhere
         for g in side_by_side(0, self.count):
             slot, value, side = work.tables.guards[g], self.guard(g), self.side(g)
-            slope = where(
-                self.arriving[g], self.slopes[g], self.term(1, slot) / run.unit
-            )
-            self.values[g], self.slopes[g] = value, slope
+            # If the problem is stiff, the last step has a better slope than the series.
+            rate = self.term(1, slot) / run.unit
+            unchanged = 2 * magnitude(rate - self.rates[g]) < magnitude(self.slopes[g])
+            crossing = self.on_zero[g] & unchanged & (side * self.slopes[g] > 0)
+            slope = where(self.arriving[g] | crossing, self.slopes[g], rate)
+            self.values[g], self.slopes[g], self.rates[g] = value, slope, rate
             # The motion has been smooth, so only rounding leads to the wrong side.
-            at_zero = (side * value < 0) | self.on_zero[g] | self.arriving[g]
-            at_zero = at_zero | (magnitude(value) <= run.rounding() * magnitude(slope))
+            near = finite(slope) & (
+                magnitude(value) <= run.rounding() * magnitude(slope)
+            )
+            at_zero = (side * value < 0) | near | self.on_zero[g] | self.arriving[g]
+            at_zero = at_zero & ~self.lost[g]
             start = where(at_zero, 0, value)
-            heading = where(self.arriving[g], -side, sign(start))
+            heading = where(self.arriving[g], -side, where(crossing, side, sign(start)))
             for k in range(1, work.order + 1):
                 if not anywhere(run.live & (heading == 0)):
                     break
@@ -102,7 +115,8 @@ class Switches:
                 heading = where((heading == 0) & finite(term), sign(term), heading)
             turning = run.live & (heading != 0) & differs(heading, side)
             self.starts[g], self.headings[g], self.turning[g] = start, heading, turning
-            self.arriving[g] = work.nowhere
+            self.arriving[g], self.flat[g] = work.nowhere, heading == 0
+            self.at_zero = either(self.at_zero, start == 0)
             found = either(found, turning)
         return found
 
@@ -124,14 +138,17 @@ class Switches:
             found = either(found, turning)
         return found
 
+    def is_defined(self, slot: Index) -> Mask:
+        value, slope = self.work.values[slot], self.work.coefficient(1, slot)
+        return finite(magnitude(value) + magnitude(slope))
+
     def overflowing(self) -> Mask:
         """The lanes whose unit of time is too long for a guard."""
         work, found = self.work, self.work.nowhere
         for i in side_by_side(0, len(work.tables.curved)):
             slot = work.tables.curved[i]
-            head = magnitude(work.values[slot]) + magnitude(work.coefficient(1, slot))
             tail = magnitude(work.coefficient(work.order, slot))
-            found = either(found, finite(head) & ~finite(tail))
+            found = either(found, self.is_defined(slot) & ~finite(tail))
         return found
 
     def swing(self, slot: Index, x: Real) -> Real:
@@ -141,21 +158,37 @@ class Switches:
             total = (total + magnitude(self.work.coefficient(k, slot))) * x
         return total
 
+    def errs(self, slot: Index, x: Real, share: float) -> Mask:
+        """Where a series' last terms at x units are past this share of all."""
+        work, order = self.work, self.work.order
+        tail = magnitude(work.coefficient(order, slot)) * x
+        tail = tail + magnitude(work.coefficient(order - 1, slot))
+        for _ in range(order - 1):
+            tail = tail * x
+        size = magnitude(work.values[slot]) + self.swing(slot, x)
+        return tail >= share * size + work.tiny
+
     def converging(self, length: Real) -> Real:
-        """A length over which the guards' polynomials are as good as the fields'."""
-        work, run, order = self.work, self.run, self.work.order
-        least = run.floor(length)
+        """A length over which the guards' polynomials are as good as the fields'.
+
+        A guard's singularity, such as a pole, is passed in one very short `blind` step.
+        One that has no series where a switch has turned may soon have one.
+        """
+        work, run, curved = self.work, self.run, self.work.tables.curved
+        least, undefined = run.instant(length), work.nowhere
+        for i in side_by_side(0, len(curved)):
+            undefined = either(undefined, ~self.is_defined(curved[i]))
+        if anywhere(undefined):
+            turned = run.time == run.origin
+            for g in side_by_side(0, self.count):
+                turned = either(turned, self.on_zero[g])
+            length = where(undefined & turned, smaller(least, length), length)
+            self.reach = where(undefined & turned, length, self.reach)
         while True:
             x, cut = length / run.unit, work.nowhere
-            for i in side_by_side(0, len(work.tables.curved)):
-                slot = work.tables.curved[i]
-                tail = magnitude(work.coefficient(order, slot)) * x
-                tail = tail + magnitude(work.coefficient(order - 1, slot))
-                for _ in range(order - 1):
-                    tail = tail * x
-                size = magnitude(work.values[slot]) + self.swing(slot, x)
-                cut = either(cut, tail >= 4 * work.tolerance * size + work.tiny)
-            cut = cut & run.live & (length > least)
+            for i in side_by_side(0, len(curved)):
+                cut = either(cut, self.errs(curved[i], x, 4 * work.tolerance))
+            self.blind, cut = cut & run.live, cut & run.live & (length > least)
             if not anywhere(cut):
                 return length
             length = where(cut, 0.7 * length, length)
@@ -172,6 +205,13 @@ class Switches:
         for k in range(1, work.order + 1):
             power = power * x
             terms[k] = where(self.term(k, slot) == 0, 0, self.term(k, slot) * power)
+        # Off a zero, an implicit method's first terms may err against the heading.
+        leading, noise = lanes & (start == 0), work.tolerance**0.5 * swing
+        for k in range(1, work.order + 1):
+            if not anywhere(leading):
+                break
+            leading = leading & (terms[k] <= 0) & (terms[k] >= -noise)
+            terms[k] = where(leading, 0, terms[k])
         return self.polynomial.first_root(lanes)
 
     def search(self, proposed: Real) -> Real:
@@ -186,11 +226,17 @@ class Switches:
         length = self.within_roots(self.converging(larger(length, 0)))
         x, shortest, unsure = length / run.unit, length, work.nowhere
         for g in range(self.count):
-            root = self.first_root(
-                work.tables.guards[g], self.side(g), self.starts[g], x
-            )
-            place = root.place * length
-            arriving = root.sharp | (root.found & (place <= 16 * run.rounding()))
+            slot = work.tables.guards[g]
+            lost = ~self.is_defined(slot)
+            if anywhere(self.blind):
+                lost = lost | (self.blind & self.errs(slot, x, 1e-3))
+            side = where(lost | self.flat[g], 0, self.side(g))
+            root = self.first_root(slot, side, self.starts[g], x)
+            place, sharp = root.place * length, root.sharp
+            if anywhere(sharp) and self.is_curved(slot):
+                sharp = sharp & ~self.errs(slot, root.place * x, 32 * work.epsilon)
+            arriving = sharp | (root.found & (place <= 16 * run.rounding()))
+            self.lost[g] = lost
             place = where(root.found & ~arriving, 0.9 * place, place)
             self.places[g], self.arriving[g] = place, arriving
             unsure = unsure | (~arriving & (place < length))
@@ -205,20 +251,39 @@ class Switches:
         at_horizon = ~self.exact & (shortest >= run.horizon - run.time - run.lag)
         return where(at_horizon, proposed, shortest)
 
+    def is_curved(self, slot: int) -> bool:
+        found = False
+        for i in range(len(self.work.tables.curved)):
+            found = found or self.work.tables.curved[i] == slot
+        return found
+
+    def soonest_return(self) -> Real:
+        """When a guard that leaves its zero may be back there, by its first terms."""
+        soonest = self.work.zero + inf
+        for g in range(self.count):
+            slot, side = self.work.tables.guards[g], self.side(g)
+            away, back = side * self.term(1, slot), -side * self.term(2, slot)
+            returning = self.on_zero[g] & (away > 0) & (back > 0)
+            soonest = where(returning, smaller(soonest, away / back), soonest)
+        return soonest * self.run.unit
+
     def within_roots(self, length: Real) -> Real:
         """The series of a root goes on through 0, where the root itself turns back.
 
-        A step that ends while the series is negative shows that by its defect.
+        A step that ends while just one series is negative shows that by its defect.
         """
         work, one = self.work, self.work.zero + 1
+        end, first = one, 2 * one
         for i in range(len(work.tables.roots)):
             slot = work.tables.roots[i]
             start = real_part(work.values[slot])
             side = where(start > 0, one, 0)
             root = self.first_root(slot, side, start, length / self.run.unit)
-            end = smaller(root.place + root.stretch, 1)
-            length = length * where(root.found, end, 1)
-        return length
+            end = where(root.found, smaller(end, root.place + root.stretch), end)
+            apart = root.found & (magnitude(root.place - first) > 1e-6 * first)
+            end = where(apart, smaller(end, 0.5 * (first + root.place)), end)
+            first = where(root.found, smaller(first, root.place), first)
+        return length * end
 
     def arrive(self, step: Step, searched: Real) -> None:
         """Note where a step has ended, which may be short of the `searched` length."""
@@ -227,7 +292,7 @@ class Switches:
         whole = step.length == searched
         for g in side_by_side(0, self.count):
             self.arriving[g] = self.arriving[g] & whole
-            self.on_zero[g] = self.on_zero[g] & ~moved
+            self.on_zero[g] = self.on_zero[g] & ~moved & ~self.arriving[g]
             if anywhere(self.arriving[g]):
                 slope = self.work.slope(self.work.tables.guards[g], step.x)
                 self.slopes[g] = real_part(slope) / run.unit

@@ -12,6 +12,7 @@ from fpc.runtime.solvers.lanes import (
     Real,
     anywhere,
     either,
+    finite,
     inline,
     larger,
     magnitude,
@@ -20,6 +21,7 @@ from fpc.runtime.solvers.lanes import (
     real_part,
     side_by_side,
     smaller,
+    summed,
     where,
 )
 from fpc.runtime.solvers.machine import Machine, Outcome
@@ -41,6 +43,7 @@ class Trajectories:
     work: Machine
     live: Mask
     outcome: Real
+    faults: Real  # of the start
     time: Real
     lag: Real
     horizon: Real  # the last time or, in a lane that is not live, its own
@@ -59,13 +62,13 @@ class Trajectories:
         self.outcome, self.time, self.lag = work.zero, work.zero, work.zero
         self.horizon, self.unit, self.origin = work.zero, work.zero + 1, work.zero
         self.start = work.numbers(tables.copies * tables.fields + len(tables.sought))
-        self.short_steps = work.zero
+        self.short_steps, self.faults = work.zero, work.zero
         self.hard_steps, self.hard_since = work.zero, work.zero
 
     def begin(self, fresh: Mask, live: Mask) -> None:
         """Start the `fresh` lanes, of which only the `live` have a member to follow."""
         work = self.work
-        faults = work.begin(fresh)
+        self.faults = work.begin(fresh)
         self.live, self.stiff = self.live | live, self.stiff & ~fresh
         self.outcome = where(fresh, Outcome.RUNNING, self.outcome)
         self.time = where(fresh, work.first, self.time)
@@ -75,8 +78,20 @@ class Trajectories:
         self.unit = where(fresh, power_of_two(span), self.unit)
         self.hard_steps = where(fresh, 0, self.hard_steps)
         self.restart(fresh)
-        self.end(live & (faults != 0), faults)
+        if anywhere(live & (self.faults != 0)):
+            self.end(live & (self.faults != 0) & ~self.is_on_root(), self.faults)
         self.report_state(live & self.live)
+
+    @rare
+    def is_on_root(self) -> Mask:
+        """Where a root is 0 but all has a value, a nudge may lead to a series."""
+        work, tables = self.work, self.work.tables
+        found, total = work.nowhere, work.norm(0)
+        for i in side_by_side(0, len(tables.roots)):
+            found = either(found, magnitude(work.values[tables.roots[i]]) == 0)
+        for i in side_by_side(0, tables.integrals):
+            total = summed(total, magnitude(work.values[tables.rates[i]]))
+        return found & finite(total) & work.solved()
 
     def restart(self, lanes: Mask) -> None:
         self.origin = where(lanes, self.time, self.origin)
@@ -187,6 +202,11 @@ class Trajectories:
         """Caution cuts a step no further, or it would never pass a multiple zero."""
         span = self.work.last - self.work.first
         return larger(2.0**-30 * smaller(usual, span), 4 * self.rounding())
+
+    def instant(self, usual: Real) -> Real:
+        """A length that is next to nothing, even at a time of 0."""
+        span = self.work.last - self.work.first
+        return 4 * self.rounding_of(larger(magnitude(self.time), smaller(usual, span)))
 
     @inline
     def clear_of_pulses(self, length: Real, usual: Real) -> Real:
