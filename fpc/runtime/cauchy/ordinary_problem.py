@@ -153,9 +153,11 @@ class OrdinaryProblem(CauchyProblem[Integrating]):
     ) -> Any:
         names = {option: name for name, option in self._options.items()}
         again = values | {names["dense"]: True, names["progress"]: None}
-        dense = functools.partial(
-            self.integrate, course.times, course.tolerance, **again
-        )
+        # A little past the end, so that the last row has a step after it too.
+        again[names["errors"]], (first, last) = "keep", course.times[[0, -1]]
+        beyond = last + (last - first or max(abs(last), 1)) / 1024
+        times = np.append(course.times, beyond)
+        dense = functools.partial(self.integrate, times, course.tolerance, **again)
         return outputs.of_path(path, values, dense)
 
     def _course(

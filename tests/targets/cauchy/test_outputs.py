@@ -200,3 +200,13 @@ def test_labels_with_one_spelling():
     assert series.unknowns == path._fields == ("e_1", "e_1_", "lambda_")
     assert [series.coefficient(name, 0) for name in path._fields] == [1, 2, 3]
     assert_close(tuple(path), [[1], [2], [3]])
+
+
+@pytest.mark.parametrize("times", [[0], [0, 1], [0, 1, 2], [0, -1]])
+def test_an_implicit_derivative_at_the_last_row(times):
+    p = block(
+        """UNKNOWN y; EQUATION DER(y,t)^3 = y^3; GUESS DER(y,t) = y;
+        EVENT jump WHEN t >= 1 THEN y = 5*y; OUTPUT R(rate := DER(y,t))"""
+    )
+    path = p.integrate(times, y=1)
+    assert_close(path.outputs.rate, path.y)
