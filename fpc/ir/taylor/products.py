@@ -144,12 +144,23 @@ class Products:
         if (inner := _argument(node, LN)) and (edge := _as_edge(inner)) and self._varies(inner):
             level = build.ZERO if edge.constant is build.ONE else Call(LN, edge.constant)
             return build.add(level, Call(SOFTPLUS, edge.exponent))
-        if not isinstance(node, Quotient | Power):
+        if not isinstance(node, Product | Quotient | Power):
             return node
         factors = _factors(node)
         divisors = [f for f, power in factors.items() if power < 0 and self._varies(f)]
         changed = [self._mend_divisor(factors, divisor) for divisor in divisors]
+        changed += [self._absorb_growth(factors, f) for f in list(factors) if _argument(f, EXP)]
         return _joined(factors) if any(changed) else node
+
+    def _absorb_growth(self, factors: Factors, growth: Formula) -> bool:
+        """exp(a) times the falling edge of a is the rising one."""
+        exponent = growth.operands[0]
+        falling = Call(LOGISTIC, build.negate(exponent))
+        shared = min(factors[growth], factors.get(falling, 0))
+        if shared > 0:
+            rest = (falling, -shared), (growth, factors[growth] - shared)
+            _replace(factors, growth, (Call(LOGISTIC, exponent), shared), *rest)
+        return shared > 0
 
     def _mend_divisor(self, factors: Factors, divisor: Formula) -> bool:
         """A size that still divides is a root again: no step can start at its zero."""

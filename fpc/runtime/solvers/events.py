@@ -47,6 +47,7 @@ class Events:
     switch_delays: Reals
     event_delays: Reals
     results: Numbers  # of one event's actions
+    changed: Mask  # by the last turns, so that the series no longer hold
     starting: Mask  # no step has been taken, so no event fires
     stopping: Mask
     fired: Mask  # among the turns that are being counted
@@ -67,7 +68,7 @@ class Events:
         self.starting, self.stopping = work.nowhere, work.nowhere
         self.fired, self.at_one_time = work.nowhere, work.zero
         self.counted, self.counted_since = work.zero, work.zero
-        self.open_ended = work.nowhere
+        self.open_ended, self.changed = work.nowhere, work.nowhere
         for event in range(count):
             if work.tables.stops[event]:
                 self.open_ended = ~work.nowhere
@@ -92,6 +93,7 @@ class Events:
             self.count_turns(turning)
             self.cross()
             run.restart(changed)
+        self.changed = changed
         ending = run.live & (self.stopping | (~changed & (run.time >= run.horizon)))
         if anywhere(ending):
             run.fail(ending & ~self.is_sound(), Outcome.BLOW_UP)

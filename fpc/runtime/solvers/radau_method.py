@@ -49,7 +49,7 @@ class RadauMethod:
         if len(work.tables.sides):
             work.expand(run.unit * work.direction)
         if not self.events.handle():
-            collocation.forget(run.origin == run.time)
+            collocation.forget(self.events.changed)
             return True
         run.remember()
         self.choose_first_length()
