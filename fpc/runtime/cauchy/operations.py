@@ -225,7 +225,7 @@ class Lowering:
         return step._replace(right=arguments[-1], flags=self.rounding(index))
 
     def rounding(self, index: int) -> int:
-        """What is constant over a step adds no noise, and conditions must stay whole."""
+        """A constant adds no noise to a step, and conditions must stay whole."""
         return Flag.ROUNDED if self.series[index].degrees[0] else 0
 
     def value_product(self, out: int, product: Convolution) -> Operation:
