@@ -312,7 +312,8 @@ class Collocation:
         middle = 0.5 * (self.constant(NODES + 2) + self.constant(NODES + 3))
         start = self.defect(self.work.zero, perturbation)
         start = where(finite(start), START_WEIGHT * start, 0)
-        return 0.5 * (start + self.defect(self.work.zero + middle, perturbation))
+        both: Real = start + self.defect(self.work.zero + middle, perturbation)
+        return 0.5 * both
 
     def defect(self, x: Real, perturbation: int) -> Real:
         work, share = self.work, self.work.direction / self.run.unit

@@ -166,7 +166,8 @@ class Switches:
         for _ in range(order - 1):
             tail = tail * x
         size = magnitude(work.values[slot]) + self.swing(slot, x)
-        return tail >= share * size + work.tiny
+        erring: Mask = tail >= share * size + work.tiny
+        return erring
 
     def converging(self, length: Real) -> Real:
         """A length over which the guards' polynomials are as good as the fields'.
@@ -259,13 +260,14 @@ class Switches:
 
     def soonest_return(self) -> Real:
         """When a guard that leaves its zero may be back there, by its first terms."""
-        soonest = self.work.zero + inf
+        soonest: Real = self.work.zero + inf
         for g in range(self.count):
             slot, side = self.work.tables.guards[g], self.side(g)
             away, back = side * self.term(1, slot), -side * self.term(2, slot)
+            time = self.run.unit * away / back
             returning = self.on_zero[g] & (away > 0) & (back > 0)
-            soonest = where(returning, smaller(soonest, away / back), soonest)
-        return soonest * self.run.unit
+            soonest = where(returning, smaller(soonest, time), soonest)
+        return soonest
 
     def within_roots(self, length: Real) -> Real:
         """The series of a root goes on through 0, where the root itself turns back.
@@ -283,7 +285,7 @@ class Switches:
             apart = root.found & (magnitude(root.place - first) > 1e-6 * first)
             end = where(apart, smaller(end, 0.5 * (first + root.place)), end)
             first = where(root.found, smaller(first, root.place), first)
-        return length * end
+        return where(end < 1, length * end, length)
 
     def arrive(self, step: Step, searched: Real) -> None:
         """Note where a step has ended, which may be short of the `searched` length."""
