@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
-from fpc.algebra.normal_form.divisors import check_divisors
+from fpc.algebra.normal_form.divisors import with_plain_zeros
 from fpc.algebra.stability.stabiliser import with_steady_slopes
 from fpc.errors import FormulaError, Span
 from fpc.formulas.calculus import free_variables
@@ -53,7 +53,7 @@ class Collector:
         body, self._open = self._open, self._loose
         if not body.outputs and not body.arrays:
             raise FormulaError(f"the kernel {name} has no labelled output", block.span)
-        body.check_divisors()
+        body.warn_of_zero_divisors()
         given = set(arguments)
         for variable, place in body.needs.items():
             if variable not in given:
@@ -128,7 +128,7 @@ class Collector:
         loose = self._loose
         doubts.warn_of(loose.doubts, loose.needs.keys() - loose.real, input_number)
         loose.warn_of_arrays_read_whole()
-        loose.check_divisors()
+        loose.warn_of_zero_divisors()
 
     def module(self) -> ModuleSpec:
         kernels, loose = list(self._kernels), self._loose
@@ -156,8 +156,8 @@ def _steady(formulas: Iterable[Formula], spelt: Spelling) -> list[Formula]:
 
 def _spelt_problem(problem: CauchyProblem, spelling: Spelling) -> CauchyProblem:
     formulas = problem.formulas()
-    spelt = dict(zip(formulas, _steady(formulas, spelling), strict=True)).__getitem__
-    check_divisors(*map(spelt, formulas))
+    ready = with_plain_zeros(_steady(formulas, spelling))
+    spelt = dict(zip(formulas, ready, strict=True)).__getitem__
     events = tuple(
         event._replace(
             condition=spelt(event.condition),

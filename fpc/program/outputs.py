@@ -7,7 +7,7 @@ from collections.abc import Callable
 from fpc import warning
 from fpc.algebra.linear.sparsity import nonzero_places
 from fpc.algebra.normal_form.assumptions import NO_VARIABLES
-from fpc.algebra.normal_form.divisors import check_divisors
+from fpc.algebra.normal_form.divisors import divides_by_zero
 from fpc.algebra.normal_form.spelling import Speller
 from fpc.algebra.series.operations import as_polynomial
 from fpc.algebra.stability.stabiliser import Stabiliser
@@ -131,15 +131,14 @@ class Outputs:
         else:
             self.arrays.pop(label, None)
 
-    def check_divisors(self) -> None:
-        try:
-            check_divisors(*(output.formula for output in self.outputs))
-        except FormulaError:
-            for _, formula, span, _ in self.outputs:
-                try:
-                    check_divisors(formula)
-                except FormulaError as error:
-                    raise error.at(span) from None
+    def warn_of_zero_divisors(self) -> None:
+        """In a kernel a pole is an infinity, and no error."""
+        if not divides_by_zero(*(output.formula for output in self.outputs)):
+            return
+        cause = "division by zero: a constant divisor cancels, so the value is not finite"
+        for output in self.outputs:
+            if divides_by_zero(output.formula):
+                warning.warn(cause, output.span, "check the divisor, or take a LIMIT")
 
     def warn_of_arrays_read_whole(self) -> None:
         for name, span in self._read_whole.items():

@@ -38,7 +38,8 @@ def test_version():
 def test_help_and_manual_explain_every_flag(name):
     assert re.search(rf"^ +{name}\s+\w+", command("--help").out, re.MULTILINE)
     status, text, _ = command(name, "--help")
-    manual = (SAMPLES.parent / "docs" / "command-line.md").read_text("utf-8")
+    pages = "command-line.md", "solving.md"
+    manual = "".join((SAMPLES.parent / "docs" / page).read_text("utf-8") for page in pages)
     entries = re.findall(r"^  (\S.*(?:\n {8,}.*)*)", text, re.MULTILINE)
     assert status == 0 and len(entries) > 5
     assert [entry for entry in entries if not re.search(r"\s\s\S", entry)] == []

@@ -114,7 +114,8 @@ def test_constants_follow_the_arithmetic(target):
 
 
 def test_poles_give_infinities_and_no_exception(target):
-    f = kernel(target, "x", "zero := 0", "1/zero", "1/x", "ln(x)", "x + ln(0)", "1/sin(pi)")
+    with pytest.warns(RuntimeWarning, match="division by zero: a constant divisor"):
+        f = kernel(target, "x", "zero := 0", "1/zero", "1/x", "ln(x)", "x + ln(0)", "1/sin(pi)")
     assert f(0) == (0, np.inf, np.inf, -np.inf, -np.inf, np.inf)
 
 

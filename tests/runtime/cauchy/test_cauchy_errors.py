@@ -27,7 +27,9 @@ SOUND |= {"twin": 2, "square": 1}
 @pytest.mark.parametrize(
     ("statements", "message"),
     [
-        (["DER(u, t) = DER(u, t, x)"], "do not determine it point by point"),
+        (["DER(u, t) = u*DER(u, t, x)"], "do not determine it point by point"),
+        (["(sqrt(3 + 2*sqrt(2)) - 1 - sqrt(2))*DER(u, t) = u"], "do not determine"),
+        (["DER(u, t) = u/sin(pi)"], "division by zero"),
         (["2*DER(u, t) - DER(u, t)*2 = u"], "cancels from its equation"),
         (["sin(DER(u, t)) = u"], "needs a guess"),
         (["DER(u, t) = f(u)"], "derivative of the function 'f' is not known"),
