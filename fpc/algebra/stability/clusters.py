@@ -39,6 +39,8 @@ from fpc.functions.piecewise import ABS
 
 # The derivative of a longer sum is shared by all that divide by it.
 _MOST_TERMS = 8
+# A cluster has a term for each divisor, and all the divisors in each term.
+_MOST_DIVISORS = 3
 _HUGE = build.number(2**60)
 
 # The derivatives of a cluster by the nodes at its rim.
@@ -116,7 +118,7 @@ class Clusters(Linearisation):
             if _is_singular(n) and self.varies(base)
             if not (isinstance(node, Product) and calls(base, EXP))
         ]
-        if not below or any(base is node for base, _ in powers):
+        if not 0 < len(dict(below)) <= _MOST_DIVISORS or any(base is node for base, _ in powers):
             return None
         core = reduce(frozenset.union, (self._rim(base) for base, _ in below))
         # A long sum that many quotients share must not be walked for each of them.
