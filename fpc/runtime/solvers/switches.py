@@ -13,6 +13,7 @@ from fpc.runtime.solvers.lanes import (
     anywhere,
     either,
     finite,
+    inline,
     larger,
     magnitude,
     real_part,
@@ -194,12 +195,22 @@ class Switches:
                 return length
             length = where(cut, 0.7 * length, length)
 
+    @inline
+    def least_slope(self, slot: int, side: Real, x: Real) -> Real:
+        """Of the chords from a series' start, by Horner's rule on intervals."""
+        least = self.work.zero
+        for k in range(self.work.order, 0, -1):
+            least = side * self.term(k, slot) + smaller(least, 0) * x
+        return least
+
     def first_root(self, slot: int, side: Real, start: Real, x: Real) -> Root:
         """That of a series within x units, unless its terms plainly exclude one."""
         work, terms = self.work, self.polynomial.terms
-        swing = self.swing(slot, x)
-        lanes = self.run.live & (side * start <= swing) & (side * swing != 0)
-        lanes = lanes & finite(swing)
+        least = self.least_slope(slot, side, x)
+        lanes = self.run.live & (least < 0) & (side * start + least * x <= 0)
+        if anywhere(lanes):
+            swing = self.swing(slot, x)
+            lanes = lanes & finite(swing)
         if not anywhere(lanes):
             return Root(work.zero + 1, work.nowhere, work.nowhere, work.zero)
         terms[0], power = side * start, side
