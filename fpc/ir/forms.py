@@ -11,6 +11,7 @@ from fpc.functions.parts import CONJ, IM, RE
 from fpc.functions.piecewise import ABS
 from fpc.ir.builder import Builder
 from fpc.ir.code import (
+    ARITHMETIC,
     COMPARISONS,
     NAN,
     DeclaredFunction,
@@ -95,6 +96,8 @@ class _Typist(Builder):
         operation, operands = instruction.operation, instruction.operands
         if function := instruction.function:
             return self.call(function, *operands)
+        if operation in ARITHMETIC and not self._in_complex:
+            return super().emit(instruction)
         if operation == "by_arithmetic":
             return operands[self._in_complex]
         if self._in_complex and operation == "multiply":
