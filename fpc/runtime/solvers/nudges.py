@@ -124,7 +124,7 @@ class Nudges:
     def blur(self) -> Real:
         """In units. Beside a singularity, the time is known only to its rounding."""
         run = self.run
-        self.recent = self.recent & (run.time - run.origin < 2.0**30 * run.rounding())
+        self.recent = self.recent & (run.time - run.origin < 2.0**20 * run.rounding())
         blur = where(self.recent, magnitude(run.time) / run.unit, 0)
         return larger(blur, self.work.epsilon)
 
