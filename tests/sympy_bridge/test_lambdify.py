@@ -201,9 +201,12 @@ def test_other_modules_are_refused():
 
 def test_functions_whose_plain_rewriting_has_a_cut_or_overflows():
     results = fpc.lambdify(x, [[sp.jn(n, x), sp.yn(n, x)] for n in range(3)], "numpy")(LINE)
+    sign = np.where(np.less(LINE, 0), -1, 1)  # older SciPy takes no negative argument
     for n, (first, second) in enumerate(results):
-        np.testing.assert_allclose(first, special.spherical_jn(n, LINE), 1e-13)
-        np.testing.assert_allclose(second, special.spherical_yn(n, LINE), 1e-13)
+        np.testing.assert_allclose(first, sign**n * special.spherical_jn(n, abs(LINE)), 1e-13)
+        np.testing.assert_allclose(
+            second, sign ** (n + 1) * special.spherical_yn(n, abs(LINE)), 1e-13
+        )
     points = [200, 1e-3, -2.5, 2], [300, 300, 1, 3]
     beta = fpc.lambdify([x, y], sp.beta(x, y), "numpy")
     np.testing.assert_allclose(beta(*points), special.beta(*points), 1e-11)

@@ -117,9 +117,14 @@ class Trajectories:
         return self.rounding_of(self.time)
 
     def shortest(self) -> Real:
-        """A motion may begin faster than the time can resolve, but not end so."""
-        early = self.time - self.origin <= 1024 * self.rounding()
-        allowed = early & (self.short_steps < MOST_SHORT_STEPS)
+        """A motion may begin faster than the time can resolve, but not end so.
+
+        Nor may a row fall in such a start, since it would be for another time.
+        """
+        window = 1024 * self.rounding()
+        early = self.time - self.origin <= window
+        crowded = self.work.due - self.work.first <= window
+        allowed = early & ~crowded & (self.short_steps < MOST_SHORT_STEPS)
         return where(allowed, self.work.tiny, self.rounding())
 
     @inline

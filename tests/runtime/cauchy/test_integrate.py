@@ -140,6 +140,14 @@ def test_span_of_a_few_roundings(target, start, span):
 
 
 @on_both_targets
+def test_no_row_falls_among_steps_below_the_rounding_of_the_time(target):
+    p = problem(target, "t", "y", "DER(y, t) = -y^2")
+    assert p.integrate([1e15, 2e15], y=1).y[1] == pytest.approx(1 / (1 + 1e15), 1e-12, 0)
+    with pytest.raises(ValueError, match=r"at t = 1e\+15"):
+        p.integrate([1e15, 1e15 + 1, 2e15], y=1)
+
+
+@on_both_targets
 def test_polynomial_solution_and_algebraic_unknown(target):
     p = problem(target, "t", "y, z", "DER(y, t, t) = z", "z = 6*t", "INITIAL y = t^3")
     times = np.linspace(1, -3, 9)
