@@ -28,7 +28,7 @@ import fpc
 from benchmarks.frame import Row, check_agreement, duration, in_turn, time_row, timed
 
 LINKS = 7
-BATCHES = (2_000, 20_000)
+BATCHES = (2_000, 20_000, 100_000)
 WORK = f"pendulum of {LINKS} links"
 
 
