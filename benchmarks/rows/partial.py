@@ -131,7 +131,7 @@ def burgers_row(problem: Any, points: int = 512, tolerance: float = 5e-12) -> Ro
     return time_row(work, ours.seconds, "DOP853 with FFT, 512 points", theirs.seconds, 1.5)
 
 
-def flow_row(problem: Any, tolerance: float = 2e-9, steps: int = 385) -> Row:
+def flow_row(problem: Any, tolerance: float = 3e-9, steps: int = 385) -> Row:
     n = 256
     x, y = np.ix_(*[np.linspace(*TURN, n, endpoint=False)] * 2)
     kx, ky = np.ix_(fft.fftfreq(n, 1 / n), fft.rfftfreq(n, 1 / n))

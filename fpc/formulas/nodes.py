@@ -318,6 +318,8 @@ def fold(
 ) -> Result:
     """Apply `combine` to each node and its operands' results. `known` gives and gains results."""
     results = {} if known is None else known
+    if root in results:
+        return results[root]
     for node in postorder([root], skip=results):
         results[node] = combine(node, [results[operand] for operand in node.operands])
     return results[root]

@@ -12,7 +12,7 @@ from fpc.algebra.normal_form.zeros import vanishes
 from fpc.errors import FormulaError
 from fpc.formulas import build
 from fpc.formulas.locking import precision
-from fpc.formulas.nodes import Formula, Number, Power, Quotient, fold, postorder
+from fpc.formulas.nodes import Formula, Number, Power, Quotient, Variable, fold, postorder
 from fpc.formulas.record import Kind, kind_of
 
 _NO_NUMBERS = Kind.CONDITION, Kind.LINEAR_SOLVE
@@ -30,9 +30,17 @@ def with_plain_zeros(formulas: Sequence[Formula]) -> list[Formula]:
     def plain(node: Formula, operands: Sequence[Formula]) -> Formula:
         return build.ZERO if _is_zero(node, balls) else build.rebuild(node, operands)
 
+    # Such a constant has a part whose operands are all numbers, or pi.
+    if not any(_is_of_numbers(node) for node in postorder(formulas)):
+        return list(formulas)
     known: dict[Formula, Formula] = {}
     balls: dict[Formula, acb] = {}
     return [fold(formula, plain, known) for formula in formulas]
+
+
+def _is_of_numbers(node: Formula) -> bool:
+    leaves = (not each.operands and not isinstance(each, Variable) for each in node.operands)
+    return bool(node.operands) and all(leaves)
 
 
 def _divisors(formulas: Iterable[Formula]) -> Iterator[Formula]:

@@ -65,6 +65,8 @@ class Pieces:
     def rewritten(self, formula: Formula, *bound: Variable) -> Formula:
         """`bound` is the variable of a function's rule."""
         self._moving.update(bound)
+        if not any(map(_may_need_rewriting, postorder([formula]))):
+            return formula
         shown = fold(self._products.rewritten(formula), self._show, self._shown)
         return fold(shown, self._guard, self._guarded)
 
@@ -169,6 +171,15 @@ class Pieces:
         elif isinstance(node, Quotient) or (isinstance(node, Power) and _is_positive(node.right)):
             zero = inner[0][1]
         return either(still, zero), zero
+
+
+def _may_need_rewriting(node: Formula) -> bool:
+    """A polynomial does not, and large systems are mostly made of those."""
+    if isinstance(node, Power):
+        return (build.integer_of(node.right) or 0) < 1
+    return isinstance(node, Call) or (
+        isinstance(node, Quotient) and not isinstance(node.right, Number)
+    )
 
 
 def _domain(node: Formula) -> Formula:

@@ -42,8 +42,8 @@ def scheduled(expander: Expander, draft: Scheme) -> Scheme:
     expanded = [*draft.fields, *sources, *(each.guard for each in switches if is_ordinary)]
     kept = [*expanded, *conditions, *draft.varied, *(each.side for each in switches)]
     kept += [check.when for check in checks if check.when is not None]
-    drafts = _merge_products(expander.series, systems, kept)
-    parts = _parts(drafts, systems, kept)
+    drafts = _merge_products(expander.series, systems, reads, kept)
+    parts = _parts(drafts, all_reads(drafts, systems), kept)
     place = {old: new for new, old in enumerate(index for part in parts for index in part)}
 
     def placed(indices: Iterable[int]) -> tuple[int, ...]:
@@ -121,10 +121,9 @@ def _turns_back(index: int, one: Series) -> bool:
 
 
 def _parts(
-    series: Sequence[Series], systems: Sequence[System], roots: Sequence[int]
+    series: Sequence[Series], reads: Sequence[Read], roots: Sequence[int]
 ) -> list[list[int]]:
     """The series that the roots need, in groups that need each other within a slice."""
-    reads = all_reads(series, systems)
     needed = sorted(reached((read[:2] for read in reads), roots))
     operands = _operands(len(series), (read for read in reads if read.when != When.BEFORE))
     # Integrals go first: they read the last slice of their rates, which the next overwrites.
@@ -140,10 +139,10 @@ def _operands(count: int, reads: Iterable[Read]) -> list[list[int]]:
 
 
 def _merge_products(
-    series: Sequence[Series], systems: Sequence[System], roots: Sequence[int]
+    series: Sequence[Series], systems: Sequence[System], reads: Sequence[Read], roots: Sequence[int]
 ) -> list[Series]:
     """A product that is only a term of one sum is added straight to that sum."""
-    parts = _parts(series, systems, roots)
+    parts = _parts(series, reads, roots)
     part_of = {index: part for part in parts for index in part}
     uses = Counter(read.operand for i in part_of for read in reads_of(i, series[i]))
     uses.update([*roots, *(i for system in systems for i in system.residuals + system.jacobian)])
