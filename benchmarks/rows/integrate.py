@@ -95,7 +95,7 @@ def compare(problem: Any, case: Case, count: int) -> Row:
     sides = [ours, *peers(case, states)]
     for peer in sides[1:]:
         check_agreement(ours(case.compared_at), peer(float(case.compared_at)), 1e-9)
-    times = in_turn(*(partial(side, float(case.end)) for side in sides), rounds=15)
+    times = in_turn(*(partial(side, float(case.end)) for side in sides), rounds=60)
     own, *others = (timed.seconds / count for timed in times)
     work = f"integrate {case.name} to t = {case.end}, " + (
         f"each of {count}" if count > 1 else "alone"
