@@ -207,7 +207,8 @@ def test_bad_calls(times, options, message):
 
 def test_interruption_of_the_loop_in_c():
     script = f"""
-import fpc
+import fpc, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
 orbits = fpc.loads({program(*KEPLER)!r}, "native").p
 for end in (1, 1e12):
     orbits.integrate([0, end], x=[1] * 100, x_t=0, y=0, y_t=1)
